@@ -14,12 +14,12 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import Row, best_seconds, duration, show, versus
 from episens import analyse
+from episens.analysis.designed_runs import analyse_study
 from episens.analysis.engine import Findings, Outputs
 from episens.analysis.sample import Sample
-from episens.analysis.study import analyse_study
 from episens.analysis.variables import Variable
 from episens.design import draw
-from episens.storage.formats import write_parquet
+from episens.results.formats import write_parquet
 from episens.study.schema import Sensitivity, Study
 
 INPUTS = 11

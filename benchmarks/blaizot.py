@@ -8,8 +8,8 @@ from benchmarks.harness import Row, best_seconds, duration, show, versus
 from benchmarks.studies import BIN, wall_seconds
 from episens.models.blaizot import blaizot, population
 from examples.survey.simulate import Survey, simulate
-from tests.blaizot.cases import COMBINED
-from tests.blaizot.reference import Reference, worst_difference
+from tests.models.blaizot.cases import COMBINED
+from tests.models.blaizot.reference import Reference, worst_difference
 
 ALLOWED_ERROR, RECORDS = 1e-5, 100_000
 

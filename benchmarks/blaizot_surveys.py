@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.harness import Row, show
 from examples.survey.simulate import Survey
-from tests.blaizot.simulated import mortality_trials, trials
+from tests.survey.simulated import mortality_trials, trials
 
 SURVEYS = 500
 _COMPLETE = Survey(complete=True, aids_ratio=0)

@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.harness import Row, best_seconds, duration, show, versus
 from episens.models.cremin import cremin, simulation
-from tests.cremin import reference
-from tests.cremin.cases import COMBINATION, draw
+from tests.models.cremin import reference
+from tests.models.cremin.cases import COMBINATION, draw
 
 ALLOWED_ERROR, EXACT, DRAWS = 1e-4, 1e-9, 100
 

@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.harness import Row, best_seconds, duration, show, versus
 from benchmarks.popart_euler import euler
 from episens.models.popart import popart
-from tests.popart.boxes import CALIBRATION, PROCESS, draws, pick
-from tests.popart.reference import Reference
+from tests.models.popart.boxes import CALIBRATION, PROCESS, draws, pick
+from tests.models.popart.reference import Reference
 
 RUNS, CHECKED, ALLOWED_ERROR = 9000, 256, 1e-5
 CALIBRATION_OUTPUTS = {"prevalence_c": 2007.5}

@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from scipy.interpolate import PchipInterpolator
 
-from tests.popart.reference import demography_table
+from tests.models.popart.reference import demography_table
 
 STEPS_A_YEAR = 104
 FIRST, LAST, YEARS = 1974.5, 2007.5, 18

@@ -17,7 +17,7 @@ from episens.models.popart.periods import BACKGROUND, BEFORE_ART, TRIAL
 from episens.ode import emit, native
 from episens.ode.layout import LANES
 from episens.ode.system import System
-from tests.popart.boxes import CALIBRATION, PROCESS, draws
+from tests.models.popart.boxes import CALIBRATION, PROCESS, draws
 
 FIRST_CALL = """
 import time, pandas

@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 
 import episens
-from episens.report.published import compare_published
+from episens.report.sections.published import compare_published
 
 OPENING = """# Published values beside ours
 

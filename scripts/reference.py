@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from episens.pipeline.planning import MAX_BATCHES
 from episens.study import presentation, schema
 from episens.study.distributions import FAMILIES
+from episens.workflow.planning.planner import MAX_BATCHES
 
 SECTIONS = {
     "Top level": schema.Study,

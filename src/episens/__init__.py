@@ -14,10 +14,10 @@ _HOMES = {
     "Input": "interface",
     "InputError": "errors",
     "Output": "interface",
-    "analyse": "analysis.table",
-    "load": "storage.results",
+    "analyse": "api.analyse",
+    "load": "results.folder",
     "model": "interface",
-    "run": "pipeline.launch",
+    "run": "api.run",
 }
 __all__ = list(_HOMES)
 

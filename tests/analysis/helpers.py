@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 
-from episens.analysis.study import analyse_study
+from episens.analysis.designed_runs import analyse_study
 from episens.design import draw
-from episens.storage.formats import write_parquet
+from episens.results.formats import write_parquet
 from episens.study.schema import Study
 
 ANY_SAMPLE = ["linear", "lmg", "prcc", "pawn", "delta"]

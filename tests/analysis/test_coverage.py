@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from episens import analyse
-from episens.analysis.methods import METHODS
+from episens.analysis.method import METHODS
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
 from episens.design import draw

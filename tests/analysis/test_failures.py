@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from episens.analysis.failures import describe_failures
+from episens.analysis.verdict.failures import describe_failures
 from episens.design import draw
 from episens.study.schema import Sensitivity
 from tests.analysis.helpers import uniform_table

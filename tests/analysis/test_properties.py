@@ -30,7 +30,7 @@ def awkward_table(seed):
     return frame.assign(z=frame["a"] + 2 * frame["b"])
 
 
-@pytest.mark.filterwarnings("ignore::episens.analysis.table.AnalysisWarning", "error::RuntimeWarning")
+@pytest.mark.filterwarnings("ignore::episens.api.analyse.AnalysisWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(30))
 def test_every_index_is_sound_or_explained(seed):
     indices = analyse(awkward_table(seed), "y,z", "a,b,c,kind", ANY_SAMPLE, resamples=30)

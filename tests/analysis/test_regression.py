@@ -10,7 +10,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from episens import analyse
-from episens.analysis import lmg
+from episens.analysis.methods import lmg
 from tests.analysis.helpers import NUMBERS, pick
 
 REFERENCE = Path(__file__).parents[3] / "shared" / "data" / "reference"

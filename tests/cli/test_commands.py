@@ -5,8 +5,8 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from episens.api import shipped
 from episens.cli import main
-from episens.pipeline import shipped
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def episens(project, monkeypatch):
     "code",
     [
         "from episens.cli import main; main(['--help'], standalone_mode=False)",
-        "import episens.pipeline.driver",
+        "import episens.workflow.driver",
     ],
 )
 def test_help_and_the_snakefile_import_no_numerical_library(project, code):
@@ -67,7 +67,7 @@ def test_another_package_can_register_a_model(project, episens):
 
 @pytest.mark.parametrize("name", shipped.studies())
 def test_init_copies_all_that_a_shipped_study_needs(project, episens, name):
-    from episens.pipeline.inspection import inspect_study
+    from episens.workflow.planning.inspection import inspect_study
 
     assert f"episens run 'new folder/{name}.yaml'" in episens("init", name, "--dir", "new folder")
     copy, original = (

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import episens
-from episens.storage.formats import FORMAT_VERSION
+from episens.results.formats import FORMAT_VERSION
 from episens.study.reading import read_study
 from episens.study.schema import Study
 

@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 
+from episens.api.simulate import as_json
 from episens.errors import EpisensError
 from episens.execution import outcomes
 from episens.execution.runs import Runs, columns_of
 from episens.execution.worker import Worker
-from episens.pipeline.trial import as_json
 from episens.study.schema import Study
 
 X = np.arange(12.0)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from episens.report.page import write_report
-from episens.storage.formats import write_json, write_parquet
-from episens.storage.results import load
+from episens.results.folder import load
+from episens.results.formats import write_json, write_parquet
 from episens.study.schema import Study
 
 NAN = math.nan

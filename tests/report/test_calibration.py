@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from episens.report.fits import Fits, fit_findings
-from episens.report.source import Source
+from episens.report.reading.stored import Source
+from episens.report.sections.fits import Fits, fit_findings
 from tests.report.folders import NAN, PROPORTION, Page, runs, series, targets, write_folder
 
 NAMES = ["start_2", "start_1", "start_3", "paper", "start_4"]

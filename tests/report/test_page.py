@@ -113,7 +113,7 @@ def test_a_study_with_only_a_series_and_no_figures_still_shows_it(tmp_path):
 
 
 def test_a_search_for_failures_in_part_of_a_large_design_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("episens.report.failures.MOST_VALUES", 200)
+    monkeypatch.setattr("episens.report.sections.failures.MOST_VALUES", 200)
     a = np.tile(np.linspace(0, 1, 200), 2)
     tables = {"runs/lhs": runs(a=a, error=np.where(a > 0.9, "Overflow", ""))}
     page = Page(write_folder(tmp_path, {"sensitivity": {"parameters": {"a": [0, 1]}}}, tables))

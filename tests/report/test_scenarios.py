@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from episens.report.estimates import bands
-from episens.report.published import compare_published
-from episens.report.source import Source
+from episens.report.reading.estimates import bands
+from episens.report.reading.stored import Source
+from episens.report.sections.published import compare_published
 from tests.report.folders import NAN, PROPORTION, Page, replicated, runs, series, write_folder
 
 # Student's t at 97.5% for three and two degrees of freedom, from a printed table.

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from episens.report.draws import draws
-from episens.report.indices import analyses, drivers, verdict_lines
-from episens.report.source import Source
+from episens.report.reading.draws import draws
+from episens.report.reading.indices import analyses, drivers, verdict_lines
+from episens.report.reading.stored import Source
 from tests.report.folders import NAN, PROPORTION, Page, indices, runs, series, write_folder
 
 RANGES = {"a": [0, 1], "b": [0, 1], "c": {"dist": "categorical", "values": ["dry", "wet"]}}

@@ -3,8 +3,8 @@
 import pytest
 
 from episens import EpisensError
-from episens.pipeline.inspection import inspect_study
-from episens.pipeline.planning import make_plan
+from episens.workflow.planning.inspection import inspect_study
+from episens.workflow.planning.planner import make_plan
 
 OWN = "model: model.py:f\n"
 POPART = "model: popart\n"

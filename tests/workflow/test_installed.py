@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from episens.pipeline import shipped
+from episens.api import shipped
 from tests.project import ENVIRONMENT, ROOT, Project
 
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from episens.pipeline.driver import Studies
-from episens.pipeline.plan import DESIGNS, PRODUCTS, SUMMARY, TICKETS
+from episens.workflow.driver import Studies
+from episens.workflow.planning.plan import DESIGNS, PRODUCTS, SUMMARY, TICKETS
 
 if Path("config/config.yaml").exists():
 
@@ -29,7 +29,7 @@ wildcard_constraints:
 
 
 rule ticket:
-    """A step's ticket is named by all that the step depends on; see episens.pipeline.plan."""
+    """A step's ticket is named by all that the step depends on; see episens.workflow.planning.plan."""
     output:
         touch(f"{ROOT}{TICKETS}/{{ticket}}"),
     localrule: True

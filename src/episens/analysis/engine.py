@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
-from episens.analysis.grid import Evidence, Grid, joined
-from episens.analysis.methods import METHODS
+from episens.analysis.evidence import Evidence, Grid, joined
+from episens.analysis.method import METHODS
 from episens.analysis.sample import Sample
 
 UNITS = {"sobol": "blocks", "morris": "trajectories"}

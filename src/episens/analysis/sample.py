@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from episens.analysis.bootstrap import Bootstrap
 from episens.analysis.index import UndefinedError
-from episens.analysis.regression import Regression
+from episens.analysis.numerics.bootstrap import Bootstrap
+from episens.analysis.numerics.regression import Regression
 from episens.analysis.variables import Variable
 
 

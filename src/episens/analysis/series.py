@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from episens.storage.formats import open_parquet
+from episens.results.formats import open_parquet
 
 _BATCH = 500_000
 _MOST_TIMES, _EVEN_TIMES = 200, 101

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from episens.analysis.numerics import is_constant
+from episens.analysis.numerics.arithmetic import is_constant
 
 _MOST_CATEGORIES = 200
 

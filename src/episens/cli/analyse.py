@@ -50,8 +50,8 @@ def command(
     **options: Any,
 ) -> None:
     """Find which inputs drive the outputs in TABLE, a CSV, Excel or Parquet file with a row for each run."""
-    from episens.analysis.table import AnalysisWarning, analyse
-    from episens.storage.tables import csv_text
+    from episens.api.analyse import AnalysisWarning, analyse
+    from episens.tables.reading import csv_text
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AnalysisWarning)  # shown below, without Python's trimmings

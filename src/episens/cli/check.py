@@ -17,7 +17,7 @@ def command(study: Path, cores: int | None) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    from episens.pipeline.preview import QUANTILES, Preview, quantile_rows
+    from episens.api.check import QUANTILES, Preview, quantile_rows
 
     scratch = click.get_current_context().with_resource(tempfile.TemporaryDirectory())
     preview = Preview(study, cores or os.cpu_count() or 1, Path(scratch))

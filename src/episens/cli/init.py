@@ -21,8 +21,8 @@ def command(study: str, folder: Path, listing: bool) -> None:
 
     STUDY is the shipped study to start from; by default the small example ishigami.
     """
-    from episens.pipeline import shipped
-    from episens.pipeline.scaffold import copy_study
+    from episens.api import shipped
+    from episens.api.init import copy_study
 
     if listing:
         click.echo("\n".join(shipped.studies()))

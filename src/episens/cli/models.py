@@ -9,8 +9,8 @@ if TYPE_CHECKING:
 
 
 def _load(name: str) -> "Model":
-    from episens.execution.loading import load_model
-    from episens.pipeline.trial import bare_study
+    from episens.api.simulate import bare_study
+    from episens.execution.adapters.loading import load_model
 
     return load_model(bare_study(name)).model
 
@@ -44,7 +44,7 @@ def _show(name: str, model: "Model") -> None:
 def command(model: str | None) -> None:
     """List the models with their inputs and outputs, or just MODEL's."""
     from episens.errors import EpisensError
-    from episens.execution.loading import registered
+    from episens.execution.adapters.loading import registered
 
     if model:
         _show(model, _load(model))

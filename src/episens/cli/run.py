@@ -35,9 +35,9 @@ def command(
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    from episens.pipeline.driver import summary
-    from episens.pipeline.launch import launch, progress_in
-    from episens.pipeline.plan import SUMMARY
+    from episens.api.run import launch, progress_in
+    from episens.workflow.driver import summary
+    from episens.workflow.planning.plan import SUMMARY
 
     count = None if cores in (None, "all") else click.IntRange(min=1)(cores)
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)

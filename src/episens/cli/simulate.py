@@ -19,7 +19,7 @@ def command(model: str, changes: tuple[str, ...], seed: int) -> None:
 
     MODEL is a built-in name, model.py:function, or a study file, whose model and settings are used.
     """
-    from episens.pipeline.trial import parse_changes, simulate
+    from episens.api.simulate import parse_changes, simulate
 
     click.echo(
         json.dumps(

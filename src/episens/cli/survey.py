@@ -13,8 +13,8 @@ from episens.cli.terminal import say
 from episens.errors import EpisensError
 
 if TYPE_CHECKING:
-    from episens.models.blaizot.survey.files import Estimates
-    from episens.models.blaizot.survey.records import Records
+    from episens.survey.files import Estimates
+    from episens.survey.records import Records
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _PROBLEMS_SHOWN = 15
@@ -74,8 +74,8 @@ def command(records: Path | None, example: bool, out: Path | None, force: bool, 
     if records is None:
         _write_example(out or Path(), force)
         return
-    from episens.models.blaizot.survey.files import Options, estimate
-    from episens.storage.tables import csv_text
+    from episens.survey.files import Options, estimate
+    from episens.tables.reading import csv_text
 
     folder = out or Path(f"{records.stem}_estimates")
     sources = [path for path in (records, given["codebook"], given["deaths"], given["population"]) if path]
@@ -102,8 +102,8 @@ def command(records: Path | None, example: bool, out: Path | None, force: bool, 
 
 
 def _read(path: Path, given: Mapping[str, Any]) -> "Records":
-    from episens.models.blaizot.survey.codebook import Codebook, read_codebook
-    from episens.models.blaizot.survey.records import read_records
+    from episens.survey.codebook import Codebook, read_codebook
+    from episens.survey.records import read_records
 
     codebook = read_codebook(given["codebook"]) if given["codebook"] else Codebook()
     stated = {key: given[key] for key in ("date_order", "survey_date") if given[key]}
@@ -113,7 +113,7 @@ def _read(path: Path, given: Mapping[str, Any]) -> "Records":
 
 def _write(folder: Path, texts: Mapping[str, str], sources: list[Path], force: bool) -> None:
     """All of `texts` or none. Only the list of problems is replaced unasked, and an input never is."""
-    from episens.storage.atomic import write_text
+    from episens.results.atomic import write_text
 
     for name, text in texts.items():
         if not (path := folder / name).exists():
@@ -134,7 +134,7 @@ def _write(folder: Path, texts: Mapping[str, str], sources: list[Path], force: b
 
 
 def _write_example(folder: Path, force: bool) -> None:
-    from episens.pipeline.shipped import ROOT
+    from episens.api.shipped import ROOT
 
     files = sorted((ROOT / "examples" / "survey").glob("synthetic_*"))
     _write(folder, {path.name: path.read_text(encoding="utf-8") for path in files}, [], force)

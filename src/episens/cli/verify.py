@@ -20,7 +20,7 @@ def command(results: Path, cores: int | None, profile: str | None, tolerance: fl
 
     RESULTS is the study's folder, such as results/my_study; it is only read. Exits with 1 if a table differs.
     """
-    from episens.pipeline.verifying import verify
+    from episens.api.verify import verify
 
     found = verify(results, cores, profile, tolerance)
     for heading, lines in (("Changed since the record", found.changes), ("Differences", found.differences)):

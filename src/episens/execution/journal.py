@@ -10,7 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from episens.execution import outcomes
-from episens.storage.formats import FORMAT_VERSION
+from episens.results.formats import FORMAT_VERSION
 
 _HEADER = struct.Struct("<IQI")  # format version, length, checksum
 _SYNC_SECONDS = 5.0

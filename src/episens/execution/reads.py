@@ -17,7 +17,7 @@ from typing import Any
 
 from episens.errors import EpisensError
 from episens.execution import sources
-from episens.storage.formats import read_json, write_json
+from episens.results.formats import read_json, write_json
 
 _CLOCK_SKEW = 60.0
 _MOST_NOTED = 100

@@ -14,7 +14,7 @@ from episens.errors import EpisensError
 from episens.execution import outcomes
 from episens.execution.journal import Journal, read_journal
 from episens.execution.runs import KEY
-from episens.storage.formats import open_parquet, write_parquet
+from episens.results.formats import open_parquet, write_parquet
 
 _FILE_BYTES = 64_000_000
 

@@ -18,8 +18,8 @@ import pyarrow as pa
 
 from episens.errors import EpisensError
 from episens.execution import outcomes
-from episens.execution.calling import Caller
-from episens.execution.loading import load_model
+from episens.execution.adapters.calling import Caller
+from episens.execution.adapters.loading import load_model
 from episens.execution.processes import describe_exit, kill_tree
 from episens.execution.reads import Watch, Watcher
 from episens.execution.runs import Runs

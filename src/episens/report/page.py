@@ -10,24 +10,24 @@ import jinja2
 import pandas as pd
 
 from episens.report.blocks import Picture, Section, Text, pictures
-from episens.report.calibration import calibration_section
-from episens.report.chart import house_style
-from episens.report.custom import custom_section
-from episens.report.estimates import scenario_summary
-from episens.report.failures import failure_section
-from episens.report.fits import Fits, fit_findings
-from episens.report.headline import MOST_HEADLINES, headline_findings
-from episens.report.indices import analyses, verdict_lines, verdict_section
-from episens.report.published import comparison, published_findings, published_section
-from episens.report.record import inputs_section, record_section
-from episens.report.scenarios import scenario_section
-from episens.report.sensitivity import sensitivity_section
-from episens.report.source import Source
+from episens.report.figures.chart import house_style
+from episens.report.reading.estimates import scenario_summary
+from episens.report.reading.indices import analyses, verdict_lines, verdict_section
+from episens.report.reading.stored import Source
+from episens.report.sections.calibration import calibration_section
+from episens.report.sections.custom import custom_section
+from episens.report.sections.failures import failure_section
+from episens.report.sections.fits import Fits, fit_findings
+from episens.report.sections.headline import MOST_HEADLINES, headline_findings
+from episens.report.sections.published import comparison, published_findings, published_section
+from episens.report.sections.record import inputs_section, record_section
+from episens.report.sections.scenarios import scenario_section
+from episens.report.sections.sensitivity import sensitivity_section
 from episens.report.wording import printable, sentence
-from episens.storage.atomic import PARTIAL, replacing, write_text
-from episens.storage.formats import FORMAT_VERSION
-from episens.storage.results import Results
-from episens.storage.tables import write_csv
+from episens.results.atomic import PARTIAL, replacing, write_text
+from episens.results.folder import Results
+from episens.results.formats import FORMAT_VERSION
+from episens.tables.reading import write_csv
 
 
 def write_report(results: Results) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from episens.errors import suggestion
-from episens.storage.formats import FIT_COLUMNS, RUN_COLUMNS
+from episens.results.formats import FIT_COLUMNS, RUN_COLUMNS
 from episens.study.schema import MAX_RUNS, Sensitivity, Study
 
 Problems = Iterator[tuple[str, str]]

@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from episens.errors import EpisensError
-from episens.storage.documents import read_yaml
 from episens.study.consistency import inconsistencies
 from episens.study.schema import Study
+from episens.tables.documents import read_yaml
 
 _MOST_SHOWN = 10
 _PLAIN = {

@@ -69,7 +69,7 @@ def _value_problem(target: Target, loss: str) -> str | None:
 
 
 def read_targets(path: Path, loss: str, outputs: Mapping[str, Output]) -> list[Target]:
-    from episens.storage.tables import read_table
+    from episens.tables.reading import read_table
 
     table = read_table(
         path, {"output": str, "value": float}, dict.fromkeys(["time", "low", "high", "se"], float)

@@ -106,7 +106,7 @@ def _compartments(path: Path, content: bytes) -> np.ndarray:
 
 def read_counts(path: Path, columns: tuple[str, ...]) -> np.ndarray:
     """Counts from a table with a row for each sex and single age, indexed [column, sex, age]."""
-    from episens.storage.tables import read_table
+    from episens.tables.reading import read_table
 
     table = read_table(path, {"sex": str, "age": float} | dict.fromkeys(columns, float))
     counts = np.full((len(columns), len(SEXES), len(AGES)), np.nan)

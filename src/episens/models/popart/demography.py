@@ -54,7 +54,7 @@ def load(country: str, file: str | None, earliest_seeding: float) -> Demography:
 @functools.lru_cache(maxsize=8)
 def _read(path: Path, content: bytes) -> Demography:
     """`content` is there so that an edited file is read again."""
-    from episens.storage.tables import read_table
+    from episens.tables.reading import read_table
 
     table = read_table(path, columns={"year": float, "adults": float, "births_per_1000": float})
     for line, year in table["year"][(table["year"] % 1 != 0) | table["year"].duplicated()].items():

@@ -1,0 +1,132 @@
+"""The sensitivity analysis of a study's finished runs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from episens.analysis.engine import Findings, Outputs
+from episens.analysis.sample import Sample
+from episens.analysis.series import read_series, series_names
+from episens.analysis.variables import Variable, categorical
+from episens.analysis.verdict.judge import judge
+from episens.design.morris import step
+from episens.errors import EpisensError, suggestion
+from episens.results.formats import RUN_COLUMNS, read_parquet
+from episens.study.distributions import Categorical
+from episens.study.schema import DESIGN_OF, Sensitivity, Study
+
+
+@dataclass(frozen=True)
+class Analysis:
+    indices: pd.DataFrame
+    diagnostics: dict[str, Any]
+
+
+class _Design:
+    """A design's successful runs, each in the slot `point * replicates + replicate`."""
+
+    def __init__(self, name: str, study: Study, section: Sensitivity, folder: Path, seed: int) -> None:
+        path = folder / "runs" / f"{name}.parquet"
+        runs = read_parquet(path)
+        self.name, self.series = name, folder / "series" / f"{name}.parquet"
+        self.methods = [str(method) for method in section.methods if DESIGN_OF[method] == name]
+        self.stochastic = "replicate" in runs and "replicate" not in section.parameters
+        self.points, self.replicates = (
+            study.points()[name],
+            study.replicates_of(name) if self.stochastic else 1,
+        )
+        self.scalars = [c for c in runs if c not in RUN_COLUMNS and c not in section.parameters]
+
+        point = runs["point" if self.stochastic else "run_id"].to_numpy()
+        slots = point * self.replicates + (runs["replicate"].to_numpy() if self.stochastic else 0)
+        if not np.array_equal(np.sort(slots), np.arange(self.points * self.replicates)):
+            raise EpisensError(f"{path}: its runs are not those of the study's design; run the study again")
+        ok = (runs["status"] == "ok").to_numpy()
+        self._slots = pd.Series(slots[ok], index=runs["run_id"].to_numpy()[ok])
+        self._values = runs.loc[ok, self.scalars]
+
+        firsts = np.argsort(slots)[:: self.replicates]
+        inputs = tuple(_variable(key, runs[key].iloc[firsts], section) for key in section.parameters)
+        morris = section.parameters.items() if name == "morris" else []
+        steps = {key: step(distribution, section.levels) for key, distribution in morris}
+        self.sample = Sample(inputs, section.factors, seed, section.resamples, section.block(name), steps)
+
+    def scalar_outputs(self, names: list[str]) -> Outputs:
+        values = np.full((self.points * self.replicates, len(names)), np.nan)
+        values[self._slots.to_numpy()] = self._values.reindex(columns=names).to_numpy(float, na_value=np.nan)
+        runs = values.reshape(self.points, self.replicates, -1)
+        return Outputs(names, np.full(len(names), np.nan), runs, list(range(len(names))))
+
+    def series_output(self, name: str, judged_time: float) -> Outputs:
+        times, values, note = read_series(self.series, name, self._slots, self.points * self.replicates)
+        if not len(times):
+            times, values = np.array([judged_time]), np.full((len(values), 1), np.nan)
+        judged = _most_varied(values) if np.isnan(judged_time) else int(np.abs(times - judged_time).argmin())
+        runs = values.reshape(self.points, self.replicates, -1)
+        return Outputs([name] * len(times), times, runs, [judged], note)
+
+
+def _variable(name: str, column: pd.Series, section: Sensitivity) -> Variable:
+    distribution = section.parameters[name]
+    if isinstance(distribution, Categorical):
+        return categorical(name, column, distribution.values)
+    return Variable(name, column.to_numpy(float))
+
+
+def _most_varied(values: np.ndarray) -> int:
+    """The time with most to explain, among those that nearly all runs reach; the last of equals."""
+    counts = np.isfinite(values).sum(axis=0)
+    spread = np.full(len(counts), -1.0)
+    for column in np.flatnonzero((counts >= 0.9 * counts.max()) & (counts > 0)):
+        spread[column] = values[np.isfinite(values[:, column]), column].std()
+    return int(np.flatnonzero(spread >= spread.max() - 1e-6 * abs(spread.max()))[-1])
+
+
+def _chosen_outputs(wanted: list[str], designs: list[_Design]) -> tuple[list[str], list[str]]:
+    """The scalars and the series to analyse."""
+    scalars = list(dict.fromkeys(str(name) for design in designs for name in design.scalars))
+    if wanted and set(wanted) <= set(scalars):
+        return wanted, []
+    found = dict.fromkeys(name for design in designs for name in series_names(design.series))
+    series = [name for name in found if name not in scalars]
+    for name in wanted:
+        if name not in scalars + series:
+            hint = suggestion(name, scalars + series)
+            raise EpisensError(f"sensitivity.outputs: no run gave an output called {name}{hint}")
+    if not scalars + series:
+        raise EpisensError("sensitivity: no run gave an output, so there is nothing to analyse")
+    wanted = wanted or scalars + series
+    return [name for name in wanted if name in scalars], [name for name in wanted if name in series]
+
+
+def analyse_study(study: Study, folder: Path, seed: int) -> Analysis:
+    """Indices and diagnostics from `runs/` and `series/` under `folder`."""
+    section = study.sensitivity
+    if section is None:
+        raise EpisensError("the study has no sensitivity section")
+    # The Latin hypercube first: its points are independent, so it measures noise best.
+    names = sorted(section.designs, key=["lhs", "sobol", "morris"].index)
+    designs = [_Design(name, study, section, folder, seed) for name in names]
+    if designs[0].replicates > 1:
+        designs[0].methods.append("noise")
+    scalars, series = _chosen_outputs(section.outputs, designs)
+
+    findings = Findings()
+    judged = dict.fromkeys(section.outputs or scalars + series, np.nan)
+    for design in designs:
+        if scalars:
+            findings.add(design.name, design.sample, design.methods, design.scalar_outputs(scalars))
+        for name in series:
+            outputs = design.series_output(name, judged[name])
+            if np.isnan(judged[name]):
+                judged[name] = outputs.times[outputs.judged[0]]
+            findings.add(design.name, design.sample, design.methods, outputs)
+            del outputs  # before the next series is read
+
+    replicates = designs[0].replicates if designs[0].stochastic else None
+    verdicts = [judge(name, time, findings.evidence[name], replicates) for name, time in judged.items()]
+    indices = findings.indices([*section.methods, "noise"], list(judged))
+    return Analysis(indices, {"verdicts": verdicts, "convergence": findings.convergence})

@@ -1,0 +1,1 @@
+"""The arithmetic that methods share: resampling, regression and slices."""

@@ -1,0 +1,1 @@
+"""What Python users and the commands both call, one module each: run, check, simulate, analyse, verify, init."""

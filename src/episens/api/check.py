@@ -1,0 +1,128 @@
+"""What a study will do and how long it will take, from one trial run."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from episens.api.simulate import timed_run
+from episens.errors import EpisensError
+from episens.execution import outcomes
+from episens.execution.runs import Runs
+from episens.study.compatibility import output_problems, typical
+from episens.study.reading import refuse
+from episens.study.schema import Study
+from episens.workflow.context import Context
+from episens.workflow.names import require_free_names
+from episens.workflow.planning.planner import evaluation_budget, make_plan
+
+QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+_JOB_SECONDS = 1.0
+_QUICK_RUN = 0.5
+
+
+def quantile_rows(study: Study) -> Iterator[tuple[str, str, str, list[Any]]]:
+    """Each varied input's section, name, distribution and values at QUANTILES."""
+    for key, parameters in study.ranges():
+        for name, distribution in parameters.items():
+            yield (
+                key.partition(".")[0],
+                name,
+                distribution.dist,
+                distribution.ppf(np.array(QUANTILES)).tolist(),
+            )
+
+
+def _duration(seconds: float) -> str:
+    units = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"), (1e-3, "ms"))
+    scale, unit = next((entry for entry in units if seconds >= 2 * entry[0]), (1e-6, "µs"))
+    return f"{seconds / scale:.0f} {unit}"
+
+
+class Preview:
+    """Validates the study on construction. Nothing is written outside `scratch`."""
+
+    def __init__(self, path: Path, cores: int, scratch: Path) -> None:
+        self.path, self.cores = path, cores
+        self.plan = make_plan(path, None, cores, retry_failed=False)
+        self._context = Context(self.plan, scratch)
+        self.study = self._context.study
+
+    def _trial_values(self) -> dict[str, Any]:
+        """The baseline, with medians for what is not yet fitted, and for varied inputs that have no value."""
+        study = self.study
+        values: dict[str, Any] = {}
+        if study.sensitivity:
+            values |= study.changes_for("lhs")
+            values |= typical(study.sensitivity.parameters)
+        elif study.all_scenarios:
+            values |= next(iter(study.all_scenarios.values()))
+        if section := study.calibration:
+            values = (
+                study.changes_for("fits")
+                | section.compare.get(study.baseline, typical(section.parameters))
+                | values
+            )
+        return study.settings | values
+
+    def trial(self) -> Iterator[str]:
+        """Make the trial run, hold its outputs against the study, and estimate the whole."""
+        seeds = self._context.seeds("scenarios", np.zeros(1, int))
+        runs = Runs(1, self._trial_values(), seeds=None if seeds is None else seeds[:1])
+        with self._context.worker() as worker:
+            try:
+                table, seconds = timed_run(worker, runs)
+                repeats = []
+                if seconds < 60 * _QUICK_RUN:  # a quick first run is mostly the cost of loading the model
+                    again, seconds = timed_run(worker, runs)
+                    repeats.append(again)
+                if (many := min(2000, int(_QUICK_RUN / seconds))) > 1:
+                    again, seconds = timed_run(worker, runs.take(np.zeros(many, int)))
+                    repeats.append(again.slice(many - 1))
+                    seconds /= many
+            except EpisensError as error:
+                raise EpisensError(f"{self.path}: at the inputs' medians, {error}") from None
+        varied = {name for _, parameters in self.study.ranges() for name in parameters}
+        require_free_names(self._context, table, runs, varied.union(*self.study.all_scenarios.values()))
+        self._check_outputs(table)
+        if not all(outcomes.agree(table, again) for again in repeats):
+            yield (
+                "Warning: the same inputs gave different outputs. A run must not depend on its batch, and must take "
+                "any random numbers from a `seed` argument, or the results cannot be reproduced."
+            )
+        if files := sorted({*self.plan.files, *self._context.ledger.read_by(self.plan.model["hash"])}):
+            yield f"Files watched for changes: {', '.join(files)}. List any others under `files`."
+        yield f"The trial run gave {', '.join(outcomes.observed_outputs(table.column_names))}, in {_duration(seconds)}."
+        yield from self._estimate(seconds)
+
+    def _check_outputs(self, table: pa.Table) -> None:
+        refuse(self.path, output_problems(self.study, outcomes.observed_outputs(table.column_names)))
+        if self.study.calibration:
+            loss = replace(self._context.loss, replicates=1)
+            if math.isnan(loss(table)[0]):
+                refuse(self.path, [("calibration.targets", loss.why_undefined(table))])
+
+    def _estimate(self, seconds: float) -> Iterator[str]:
+        study = self.study
+        runs = {design: points * study.replicates_of(design) for design, points in study.points().items()}
+        counts = [f"{count:,} {design}" for design, count in runs.items()]
+        if study.calibration:
+            runs["optimise"] = (
+                study.calibration.starts * evaluation_budget(study) * study.replicates.calibration
+            )
+            counts.append(f"at most {runs['optimise']:,} for the optimiser")
+        times = {
+            name: count * seconds / min(self.cores, self.plan.jobs[name]) for name, count in runs.items()
+        }
+        # The optimiser usually stops well short of its budget, so its time is only a limit.
+        more = (
+            f", and up to {_duration(times.pop('optimise'))} for the optimiser" if study.calibration else ""
+        )
+        overhead = _JOB_SECONDS * (len(self.plan.steps) + sum(self.plan.jobs.values()) / self.cores)
+        yield f"Runs: {', '.join(counts)}."
+        cores = f"{self.cores} core{'s' * (self.cores > 1)}"
+        yield f"Estimated time on {cores}: about {_duration(sum(times.values()) + overhead)}{more}."

@@ -1,0 +1,124 @@
+"""Running the workflow for one study, from any folder."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from subprocess import PIPE, STDOUT
+from typing import TYPE_CHECKING
+
+from episens.api import shipped
+from episens.errors import EpisensError
+from episens.execution.processes import LOADING_VARIABLE
+from episens.workflow.driver import ERROR_VARIABLE, PARENT_VARIABLE, STUDY_VARIABLE
+
+if TYPE_CHECKING:
+    from episens.results.folder import Results
+
+_PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
+_LINES_SHOWN = 25
+
+
+def _profile(name: str) -> str:
+    """A folder of the user's, a shipped profile, or else a name for Snakemake to look up."""
+    if Path(name).exists() and not (Path(name).is_dir() and not any(Path(name).glob("*.yaml"))):
+        return str(Path(name).absolute())
+    return str(shipped.PROFILES / name) if (shipped.PROFILES / name).is_dir() else name
+
+
+def _command(
+    results: Path, cores: int | None, profile: str | None, retry_failed: bool, extra: Sequence[str]
+) -> list[str]:
+    options = ["--workflow-profile", str(shipped.PROFILES / "default")]
+    options += ["--profile", _profile(profile)] if profile else []
+    options += ["--cores", str(cores or "all")] if cores or not profile else []
+    fixed = ["--snakefile", str(shipped.SNAKEFILE), "--directory", str(results.absolute())]
+    fixed += ["--config", "in_place=True", f"retry_failed={retry_failed}"]
+    return [sys.executable, "-P", "-m", "snakemake", *options, *extra, *fixed]  # the last of an option wins
+
+
+def _environment(study: Path, reason: Path) -> dict[str, str]:
+    ours = {STUDY_VARIABLE: study.absolute(), PARENT_VARIABLE: os.getpid(), ERROR_VARIABLE: reason}
+    environment = os.environ | {name: str(value) for name, value in ours.items()}
+    if entries := environment.get("PYTHONPATH"):  # the workflow runs in another folder
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, entries.split(os.pathsep)))
+    return environment
+
+
+def launch(
+    study: Path,
+    out: Path,
+    cores: int | None = None,
+    profile: str | None = None,
+    retry_failed: bool = False,
+    snakemake_args: Sequence[str] = (),
+    on_line: Callable[[str], None] | None = None,
+) -> Path:
+    """Run the study and return its results folder. `on_line` is given each line that Snakemake prints."""
+    if LOADING_VARIABLE in os.environ:
+        raise EpisensError(
+            'importing the model starts a study; put that call under `if __name__ == "__main__":`'
+        )
+    if not study.is_file():
+        raise EpisensError(f"{study}: there is no such study file; `episens init` writes one")
+    results = out / study.stem
+    fresh = [folder for folder in (results, *results.parents) if not folder.exists()]
+    results.mkdir(parents=True, exist_ok=True)
+    last: deque[str] = deque(maxlen=_LINES_SHOWN)
+    with tempfile.TemporaryDirectory() as temporary:
+        reason = Path(temporary, "reason")
+        environment = _environment(study, reason)
+        command = _command(results, cores, profile, retry_failed, snakemake_args)
+        with subprocess.Popen(
+            command, env=environment, stdout=PIPE, stderr=STDOUT, errors="replace"
+        ) as process:
+            try:
+                for line in process.stdout or ():
+                    last.append(line)
+                    if on_line:
+                        on_line(line)
+            except KeyboardInterrupt:
+                process.communicate()  # Snakemake got the interrupt too, and is cancelling its jobs
+                raise
+        message = reason.read_text(encoding="utf-8") if reason.exists() else ""
+    if fresh and not (results / "work").exists():
+        shutil.rmtree(results / ".snakemake", ignore_errors=True)
+        with suppress(OSError):
+            for folder in fresh:
+                folder.rmdir()
+    if process.returncode:
+        raise EpisensError(
+            message.replace(str(study.absolute()), str(study)) or f"the workflow stopped:\n{''.join(last)}"
+        )
+    return results
+
+
+def progress_in(line: str) -> tuple[int, int] | None:
+    """The jobs done and in all, if this line of Snakemake's says so."""
+    match = _PROGRESS.search(line)
+    return (int(match[1]), int(match[2])) if match else None
+
+
+def run(
+    study: str | os.PathLike[str],
+    *,
+    cores: int | None = None,
+    out: str | os.PathLike[str] = "results",
+    profile: str | None = None,
+    retry_failed: bool = False,
+) -> "Results":
+    """Run a study file, or what of it is out of date, and return the results in `out/<study>`.
+
+    cores: how many to use; by default all.
+    profile: a Snakemake profile, such as "slurm".
+    retry_failed: make again the runs that failed.
+    """
+    from episens.results.folder import load
+
+    return load(launch(Path(study), Path(out), cores, profile, retry_failed))

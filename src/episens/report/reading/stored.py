@@ -1,0 +1,144 @@
+"""A results folder as the report reads it: only the columns and series that are asked for."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from episens.report.wording import Labels
+from episens.results.folder import Results
+from episens.results.formats import RUN_COLUMNS, open_parquet, read_json
+from episens.study.schema import Study
+
+Curve = tuple[np.ndarray, np.ndarray]
+_CASE_COLUMN = {"scenarios": "scenario", "fits": "name"}
+
+
+@dataclass(frozen=True)
+class Cases:
+    """For each run in the order of its file: its scenario or fit, its replicate, and whether it finished."""
+
+    run_ids: np.ndarray
+    names: pd.Categorical
+    replicates: np.ndarray
+    ok: np.ndarray
+
+    def finished(self, cases: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of the finished runs of `cases`, and the place of each one's case among them."""
+        place = {name: index for index, name in enumerate(cases)}
+        places = np.array([place.get(name, -1) for name in self.names.categories])[self.names.codes]
+        rows = np.flatnonzero(self.ok & (places >= 0))
+        return rows, places[rows]
+
+
+class Source:
+    """One study's results, with its labels."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.study = Study.model_validate(results.provenance["study"])
+        self.model: dict[str, Any] = results.provenance["model"]
+        self.labels = Labels(self.study, self.model)
+        self.designs = [name for name in self.study.points() if name in results.runs]
+        if self.study.calibration and "fits" in results.runs:
+            self.designs.insert(1, "fits")
+        self._names = {design: self._read_names(design) for design in self.designs}
+        self._cases: dict[str, Cases] = {}
+
+    @cached_property
+    def calibration(self) -> dict[str, Any]:
+        return read_json(self.results.path / "calibration.json")
+
+    @cached_property
+    def diagnostics(self) -> dict[str, Any]:
+        path = self.results.path / "diagnostics.json"
+        return read_json(path) if self.study.sensitivity and path.exists() else {}
+
+    def varied(self, design: str) -> list[str]:
+        """The inputs that differ between a design's runs."""
+        if design == "scenarios":
+            return list(dict.fromkeys(name for case in self.study.all_scenarios.values() for name in case))
+        section = self.study.calibration if design in ("calibration", "fits") else self.study.sensitivity
+        return list(section.parameters) if section else []
+
+    def _read_names(self, design: str) -> list[str]:
+        with open_parquet(self.results.path / "runs" / f"{design}.parquet") as file:
+            return list(file.schema_arrow.names)
+
+    def scalars(self, design: str) -> list[str]:
+        """The outputs that are numbers in a design's runs."""
+        if design not in self.designs:
+            return []
+        others = {*RUN_COLUMNS, *self.model.get("inputs", {}), *self.varied(design)}
+        others.add(_CASE_COLUMN.get(design, ""))
+        if design in ("calibration", "fits") and self.study.calibration:
+            others |= {"loss", *(name for case in self.study.calibration.compare.values() for name in case)}
+        declared = self.model.get("outputs", {})
+        return [name for name in self._names[design] if name in declared or name not in others]
+
+    def columns(self, design: str, names: Iterable[str], rows: np.ndarray | None = None) -> pd.DataFrame:
+        """Those of `names` that the runs have, in all `rows` or some. Reading singly keeps memory low."""
+        columns = {}
+        with open_parquet(self.results.path / "runs" / f"{design}.parquet") as file:
+            for name in (name for name in names if name in self._names[design]):
+                column = file.read([name], use_threads=False)[name]
+                columns[name] = (column if rows is None else column.take(rows)).to_pandas()
+        return pd.DataFrame(columns, copy=False)
+
+    def rows_before(self, design: str, run_id: int) -> np.ndarray:
+        """The rows of a design's first runs. Draws come in random order, so these are a fair sample."""
+        return np.flatnonzero(self.columns(design, ["run_id"])["run_id"] < run_id)
+
+    def cases(self, design: str) -> Cases:
+        """The runs of `scenarios` or `fits`."""
+        if design not in self._cases:
+            runs = self.columns(design, ["run_id", "status", "replicate", _CASE_COLUMN[design]])
+            replicate = runs["replicate"].to_numpy() if "replicate" in runs else np.zeros(len(runs), int)
+            names, ok = pd.Categorical(runs[_CASE_COLUMN[design]]), (runs["status"] == "ok").to_numpy()
+            self._cases[design] = Cases(runs["run_id"].to_numpy(), names, replicate, ok)
+        return self._cases[design]
+
+    def curves(self, design: str, output: str, run_ids: Sequence[int]) -> dict[int, Curve]:
+        """The times and values of a series, for each of those runs that has it."""
+        if design not in self.results.series or not len(run_ids):
+            return {}
+        wanted, kept = pa.array(run_ids, pa.int64()), []
+        with open_parquet(self.results.path / "series" / f"{design}.parquet") as file:
+            for batch in file.iter_batches():
+                batch = batch.filter(pc.is_in(batch["run_id"].cast(pa.int64()), wanted))
+                named = pc.equal(batch["output"].cast(pa.string()), output)
+                kept.append(batch.filter(named).select(["run_id", "time", "value"]))
+        if not kept:
+            return {}
+        table = pa.Table.from_batches(kept).sort_by([("run_id", "ascending"), ("time", "ascending")])
+        ids, starts = np.unique(table["run_id"].to_numpy(), return_index=True)
+        times, values = (np.split(table[c].to_numpy().astype(float), starts[1:]) for c in ("time", "value"))
+        return dict(zip(ids.tolist(), zip(times, values, strict=True), strict=False))
+
+    @cached_property
+    def headline(self) -> list[str]:
+        """The outputs that the report speaks of first."""
+        if self.study.report.outputs:
+            return self.study.report.outputs
+        if self.study.sensitivity and self.study.sensitivity.outputs:
+            return self.study.sensitivity.outputs
+        scalars = list(dict.fromkeys(name for design in self.designs[::-1] for name in self.scalars(design)))
+        if self.results.indices is not None:
+            return list(dict.fromkeys([*scalars, *self.results.indices["output"].unique()]))
+        return scalars + self.scenario_series
+
+    @cached_property
+    def scenario_series(self) -> list[str]:
+        """The outputs that are series in the scenarios' runs."""
+        if "scenarios" not in self.designs or "scenarios" not in self.results.series:
+            return []
+        with open_parquet(self.results.path / "series" / "scenarios.parquet") as file:
+            batches = (
+                pc.unique(batch["output"]).to_pylist() for batch in file.iter_batches(columns=["output"])
+            )
+            return list(dict.fromkeys(name for names in batches for name in names))

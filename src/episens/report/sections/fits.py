@@ -1,0 +1,188 @@
+"""What the calibration found, in sentences."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from episens.report.blocks import Text
+from episens.report.reading.estimates import bands, estimate
+from episens.report.reading.stored import Source
+from episens.report.wording import count, joined, listing, literal, number, sentence
+
+MUCH_WORSE = 4.0
+"""A ratio of losses: twice the root-mean-square error."""
+_SE_IN_INTERVAL = 2 * 1.959963984540054
+
+
+class Fits:
+    """The fits and compared sets, best first, and the data that they were judged by."""
+
+    def __init__(self, source: Source) -> None:
+        section, table, targets = source.study.calibration, source.results.fits, source.results.targets
+        assert section is not None and table is not None and targets is not None
+        self.source, self.section = source, section
+        self.table = table.set_index("name")
+        self.best: str = source.calibration["best"]
+        self.baseline: str = source.calibration["baseline"]
+        self.starts = [name for name in self.table.index if name not in section.compare]
+        self.compared = [name for name in self.table.index if name in section.compare]
+        self.finished = [name for name in self.starts if math.isfinite(self.loss(name))]
+        self.optima: list[list[str]] = source.calibration["optima"]
+        self.on_bound: dict[str, dict[str, str]] = source.calibration["on_bound"]
+        implied = (targets["high"] - targets["low"]) / _SE_IN_INTERVAL
+        self.error_name = f"a root-mean-square {'relative ' if section.loss == 'relative' else ''}error"
+        self.targets = targets.assign(se=targets["se"].fillna(implied)).reset_index(drop=True)
+        self.named = list(dict.fromkeys([self.best, *self.compared]))
+        self.modelled = self._modelled(self.named)
+
+    def loss(self, name: str) -> float:
+        return float(self.table["loss"][name])
+
+    def _modelled(self, names: list[str]) -> pd.DataFrame:
+        """What each named set gives for each target."""
+        modelled = pd.DataFrame(np.nan, index=self.targets.index, columns=names)
+        for output, rows in self.targets.groupby("output", sort=False):
+            if rows["time"].isna().all():
+                means = estimate(self.source, "fits", str(output), names)[0]["mean"]
+                modelled.loc[rows.index, :] = means.to_numpy()
+                continue
+            for name, band in bands(self.source, "fits", str(output), names).items():
+                modelled.loc[rows.index, name] = [band.at(time) for time in rows["time"]]
+        return modelled
+
+    def misses(self, name: str) -> pd.Series:
+        """Model minus data, in standard errors; NaN where a target has none."""
+        return (self.modelled[name] - self.targets["value"]) / self.targets["se"].where(lambda se: se > 0)
+
+    def error(self, name: str) -> str:
+        """The root-mean-square error that a loss stands for."""
+        root = math.sqrt(self.loss(name))
+        if self.section.loss == "relative":
+            return f"{number(100 * root, 2)}%"
+        if self.section.loss == "gaussian":
+            return f"{number(root, 2)} standard errors"
+        units = {self.source.labels.unit(output) for output in self.targets["output"]}
+        unit = units.pop()
+        return number(root, 2) if units else joined(number(root * unit.scale, 2), unit.step)
+
+    def much_worse(self, name: str) -> bool:
+        """Whether a set is far behind the best fit, by an error that is not itself negligible."""
+        size = float((self.targets["value"] ** 2).mean())
+        negligible = {"relative": 0.01**2, "gaussian": 1.0, "squared": 0.01**2 * size}[self.section.loss]
+        return self.loss(name) > max(MUCH_WORSE * self.loss(self.best), negligible)
+
+    def label(self, name: str) -> str:
+        return fit_label(self.source, name)
+
+
+def fit_label(source: Source, name: str) -> str:
+    roles = [role for role in ("best", "baseline") if source.calibration[role] == name]
+    return joined(source.labels.case(name), f"({', '.join(roles)})" if roles else "")
+
+
+def fit_findings(fits: Fits, outputs: list[str]) -> list[Text]:
+    return [
+        Text(
+            "", "Calibration", points=[_quality(fits), _optima(fits), _bounds(fits), *_spread(fits, outputs)]
+        ),
+        *_baseline(fits),
+        *(
+            Text(sentence(text), "Calibration", "caution")
+            for text in fits.source.calibration.get("warnings", [])
+        ),
+    ]
+
+
+def _quality(fits: Fits) -> str:
+    text = (
+        f"The best fit, {fits.best}, has a loss of {number(fits.loss(fits.best))}, "
+        f"{fits.error_name} of {fits.error(fits.best)}."
+    )
+    misses = fits.misses(fits.best).dropna().abs()
+    if misses.empty:
+        return text
+    which = "" if len(misses) == len(fits.targets) else " that have one"
+    within = int((misses <= 2).sum())
+    return (
+        f"{text} It is within two standard errors of {within:,} of the {count(len(misses), 'target')}{which}."
+    )
+
+
+def _optima(fits: Fits) -> str:
+    failed = len(fits.starts) - len(fits.finished)
+    if len(fits.starts) == 1:
+        return "There was one start, so a better optimum may lie elsewhere."
+    reached = count(len(fits.optima), "distinct optimum", "distinct optima")
+    together = len(fits.optima[0]) if len(fits.optima) > 1 else 0
+    stopped = sum(not fits.table["converged"][name] for name in fits.finished)
+    return joined(
+        f"The {count(len(fits.finished), 'start')}{' that finished' if failed else ''} reached {reached}"
+        + (f"; {together:,} ended at the best." if together else "."),
+        f"{count(failed, 'start')} failed." if failed else "",
+        f"{count(stopped, 'start')} stopped before converging." if stopped else "",
+    )
+
+
+def _bounds(fits: Fits) -> str:
+    sides = {"low": "lower", "high": "upper"}
+    best = fits.on_bound.get(fits.best, {})
+    others = Counter(
+        parameter
+        for name in fits.finished
+        for parameter in fits.on_bound.get(name, {})
+        if parameter not in best
+    )
+    if not best and not others:
+        return "No parameter sits on a bound."
+    own = [
+        f"{name} ({sides[side]}, {literal(float(fits.table[name][fits.best]))})"
+        for name, side in best.items()
+    ]
+    rest = [f"{name} ({count(n, 'fit')})" for name, n in others.most_common()]
+    return joined(
+        f"On a bound in the best fit: {listing(own) or 'none'}.",
+        f"On a bound only in other fits: {listing(rest)}." if rest else "",
+    )
+
+
+def _spread(fits: Fits, outputs: list[str]) -> list[str]:
+    """How far the fits' projections differ, and how far those of the good fits do."""
+    if len(fits.finished) < 2:
+        return []
+    labels, sentences = fits.source.labels, []
+    section = fits.source.study.calibration
+    under = f" in the scenario “{labels.case(section.scenario)}”" if section and section.scenario else ""
+    close = [name for name in fits.finished if not fits.much_worse(name)]
+    for output in outputs:
+        summary, time = estimate(fits.source, "fits", output, fits.finished)
+        means, unit = summary["mean"].where(summary["runs"] == summary["total"]), labels.unit(output)
+        if means.isna().all():
+            continue
+        text = f"{labels.title(output, time)}{under}: the {len(means):,} fits give "
+        text += unit.span(means.min(), means.max())
+        if len(close) < len(means) and means[close].notna().any():
+            whose = "the best" if len(close) == 1 else f"the {len(close)} that fit about as well as the best"
+            text += f" ({unit.span(means[close].min(), means[close].max())} in {whose})"
+        if means.isna().any():
+            text += f", leaving out {count(int(means.isna().sum()), 'fit')} with runs that have no value"
+        sentences.append(f"{text}.")
+    return sentences
+
+
+def _baseline(fits: Fits) -> list[Text]:
+    if fits.baseline == fits.best or not math.isfinite(fits.loss(fits.baseline)):
+        return []
+    errors = (
+        f"{fits.error_name} of {fits.error(fits.baseline)} against {fits.error(fits.best)} "
+        f"(loss {number(fits.loss(fits.baseline))} against {number(fits.loss(fits.best))})"
+    )
+    if not fits.much_worse(fits.baseline):
+        text = f"The study starts from the set “{fits.baseline}”, not the best fit. That set has {errors}."
+        return [Text(text, "Baseline")]
+    text = (
+        f"The set “{fits.baseline}” fits the data much worse than the best fit, with {errors}. "
+        "Scenarios and sensitivity start from it; “baseline: best” starts them from the best fit."
+    )
+    return [Text(text, "Baseline", "caution")]

@@ -1,0 +1,148 @@
+"""Published figures beside the computed ones."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+
+from episens.report.blocks import Block, Cell, Row, Section, Table, Text, Tone, folded
+from episens.report.cells import MONTE_CARLO, estimate_cell
+from episens.report.reading.estimates import estimate
+from episens.report.reading.stored import Source
+from episens.report.wording import MISSING, Unit, between, count, joined, listing
+from episens.results.folder import Results
+from episens.study.presentation import Published
+
+COLUMNS = [
+    *("scenario", "output", "time", "published", "published_low", "published_high"),
+    *("computed", "computed_low", "computed_high", "runs"),
+    *("difference", "tolerance", "agreement", "source", "note"),
+]
+_NUMBERS = [
+    name for name in COLUMNS if name not in ("scenario", "output", "runs", "agreement", "source", "note")
+]
+_TONES: dict[str, Tone] = {"agrees": "good", "differs": "caution"}
+_PHRASES = {
+    "agrees": ("agrees", "agree"),
+    "differs": ("differs", "differ"),
+    "not judged": ("has no tolerance to judge by", "have no tolerance to judge by"),
+    "not computed": ("could not be computed", "could not be computed"),
+}
+ROWS_IN_VIEW = 30
+
+
+def compare_published(results: Results) -> pd.DataFrame:
+    """One row for each of the study's published figures, in its order and in the outputs' own units.
+
+    `difference` is computed minus published; for a range alone, the distance beyond its nearer end.
+    `agreement` is `agrees`, `differs`, `not judged` (a value with no tolerance) or `not computed`.
+    """
+    return comparison(Source(results))
+
+
+def comparison(source: Source) -> pd.DataFrame:
+    wanted: dict[tuple[str, float | None], dict[str, None]] = defaultdict(dict)
+    for figure in source.study.published:
+        wanted[figure.output, figure.time][figure.scenario] = None
+    computed = {
+        (output, time): estimate(source, "scenarios", output, list(cases), time)
+        for (output, time), cases in wanted.items()
+    }
+    rows = []
+    for figure in source.study.published:
+        summary, time = computed[figure.output, figure.time]
+        ours: Any = summary.loc[figure.scenario]
+        difference, agreement = judge(figure, ours["mean"])
+        rows.append(
+            [
+                *(figure.scenario, figure.output, time, figure.value, figure.low, figure.high),
+                *(ours["mean"], ours["low"], ours["high"], int(ours["runs"])),
+                *(difference, figure.tolerance, agreement, figure.source, figure.note),
+            ]
+        )
+    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
+
+
+def judge(figure: Published, computed: float) -> tuple[float, str]:
+    """The difference from a published figure, and whether it counts as agreement."""
+    if math.isnan(computed):
+        return math.nan, "not computed"
+    gaps = [] if figure.value is None else [computed - figure.value]
+    if figure.low is not None and figure.high is not None:
+        gaps.append(computed - min(max(computed, figure.low), figure.high))
+    elif figure.tolerance is None:
+        return gaps[0], "not judged"
+    rounding = 1e-12 * abs(computed)
+    return gaps[0], "agrees" if min(map(abs, gaps)) <= (figure.tolerance or 0) + rounding else "differs"
+
+
+def quote(unit: Unit, row: Any) -> str:
+    """The published figure in a row of the comparison."""
+    span = between(row["published_low"], row["published_high"], unit.quoted)
+    if math.isnan(row["published"]):
+        return span
+    return unit.quoted(row["published"]) + (f" ({span})" if span else "")
+
+
+def published_findings(source: Source, table: pd.DataFrame) -> list[Text]:
+    if table.empty:
+        return []
+    tally = table["agreement"].value_counts()
+    parts = [count(int(tally[kind]), *words) for kind, words in _PHRASES.items() if kind in tally]
+    text = f"Of {count(len(table), 'figure')} compared, {listing(parts)}."
+    differing = table[table["agreement"] == "differs"].to_dict("records")
+    units = {source.labels.unit(row["output"]) for row in differing}
+    if len(units) == 1 and (unit := units.pop()).name:
+        worst = max(differing, key=lambda row: abs(row["difference"]))
+        where = (
+            f"{source.labels.title(worst['output'], worst['time'])}; {source.labels.case(worst['scenario'])}"
+        )
+        text += f" The widest miss is {unit.change(worst['difference'])} {unit.step} ({where})."
+    return [Text(text, "Published values")]
+
+
+def published_section(source: Source, table: pd.DataFrame) -> list[Section]:
+    if table.empty:
+        return []
+    blocks: list[Block] = [_table(source, table[:ROWS_IN_VIEW])]
+    if len(table) > ROWS_IN_VIEW:
+        rest = table[ROWS_IN_VIEW:]
+        blocks.append(folded(f"The other {count(len(rest), 'figure')}", _table(source, rest)))
+    return [Section("Published and computed", blocks)]
+
+
+def _table(source: Source, table: pd.DataFrame) -> Table:
+    rows: list[Row] = []
+    for scenario, group in table.groupby("scenario", sort=False):
+        rows.append(source.labels.case(str(scenario)))
+        for row in group.to_dict("records"):
+            rows += [_row(source, row), *([Text(row["note"])] if row["note"] else [])]
+    caption = joined(
+        "The difference is computed minus published.",
+        "For a range, it is the distance beyond the nearer end." if table["published"].isna().any() else "",
+        "The tolerance is in brackets." if (table["tolerance"] > 0).any() else "",
+        MONTE_CARLO if table["computed_low"].notna().any() else "",
+        "The table is also in published.csv.",
+    )
+    return Table(
+        ["Output", "Published", "Computed", "Difference", "Agreement", "Source"], rows, caption, (0, 4, 5)
+    )
+
+
+def _row(source: Source, row: Any) -> Row:
+    unit = source.labels.unit(row["output"])
+    ours = {"mean": row["computed"], "low": row["computed_low"], "high": row["computed_high"]}
+    ours |= {"runs": row["runs"], "total": source.study.replicates.scenarios}
+    gap = unit.change(row["difference"])
+    verdict = row["agreement"]
+    if verdict in _TONES and row["tolerance"] > 0:
+        verdict += f" (±{row['tolerance'] * unit.scale:g})"
+    return [
+        Cell(source.labels.title(row["output"], row["time"]), [unit.heading]),
+        quote(unit, row),
+        estimate_cell(ours, unit.cell),
+        f"{gap} points" if unit.proportion and gap != MISSING else gap,
+        Cell(verdict, tone=_TONES.get(row["agreement"], "")),
+        row["source"],
+    ]

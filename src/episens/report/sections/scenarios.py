@@ -1,0 +1,93 @@
+"""The scenarios section: each scenario's outputs, and its difference from the first."""
+
+from itertools import groupby
+
+from episens.report.blocks import Block, Cell, Row, Section, Table, Text, folded
+from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading
+from episens.report.reading.estimates import paired, replicate_values, summarise
+from episens.report.reading.stored import Source
+from episens.report.sections.fits import fit_label
+from episens.report.wording import count, joined, listing, literal
+
+IN_VIEW, MOST_SCENARIOS, COLUMNS, MOST_CELLS = 25, 300, 6, 6_000
+
+
+def scenario_section(source: Source) -> list[Section]:
+    if "scenarios" not in source.designs:
+        return []
+    every = list(source.study.all_scenarios)
+    names = every[:MOST_SCENARIOS]
+    first = source.headline[:COLUMNS]
+    others = [name for name in source.scalars("scenarios") if name not in first]
+    shown = others[: MOST_CELLS // len(names)]
+    replicates = source.study.replicates.scenarios
+    method = joined(
+        f"{count(len(every), 'scenario')}, each a change to the baseline.",
+        f"Each ran {replicates:,} times, with the same seeds. {MONTE_CARLO}" if replicates > 1 else "",
+        f"The first {len(names)} are shown." if len(names) < len(every) else "",
+        f"Left out here: {count(len(others) - len(shown), 'output')}." if len(shown) < len(others) else "",
+        "scenarios.csv has every output that is a single number.",
+    )
+    blocks: list[Block] = [Text(method)]
+    in_view = names if len(names) <= IN_VIEW else list(source.study.scenarios)[:IN_VIEW]
+    if first and in_view:
+        blocks.append(outputs_table(source, in_view, first))
+    if first and len(in_view) < len(names):
+        rest = names[len(in_view) :]
+        blocks.append(
+            folded(f"{count(len(rest), 'scenario')} in a table", outputs_table(source, rest, first))
+        )
+    if first and len(names) > 1:
+        title = f"Differences from the first scenario, “{source.labels.case(names[0])}”"
+        differences = [outputs_table(source, names[1:], first, reference=names[0])]
+        blocks.append(Section(title, differences, folded=replicates == 1 or len(names) > IN_VIEW))
+    tables = [outputs_table(source, names, shown[i : i + COLUMNS]) for i in range(0, len(shown), COLUMNS)]
+    if tables:
+        blocks.append(folded(count(len(shown), "further output"), *tables))
+    return [Section("Scenarios", blocks)]
+
+
+def outputs_table(
+    source: Source,
+    names: list[str],
+    outputs: list[str],
+    *,
+    design: str = "scenarios",
+    time: float | None = None,
+    reference: str | None = None,
+) -> Table:
+    """A row for each scenario or fit and a column for each output, as it is or less that of `reference`."""
+    labels = source.labels
+    head: list[Cell | str] = ["Scenario" if design == "scenarios" else "Fit"]
+    columns = []
+    for output in outputs:
+        unit = labels.unit(output)
+        cases = names if reference is None else [reference, *names]
+        values, at = replicate_values(source, design, output, cases, time)
+        summary = summarise(values) if reference is None else paired(values, reference)
+        if design == "scenarios":
+            unit = unit.resolving(summary["mean"].min(), summary["mean"].max())
+        show = unit.cell if reference is None else unit.change
+        head.append(output_heading(labels, output, at, None if reference is None else unit.step))
+        columns.append({name: estimate_cell(row, show) for name, row in summary.to_dict("index").items()})
+    rows: list[Row] = []
+    for grid, members in groupby(names, labels.grid_of):
+        rows += [f"Grid: {labels.case(grid)}"] if grid else []
+        rows += [
+            [_case_cell(source, design, name), *(column[name] for column in columns)] for name in members
+        ]
+    caption = ""
+    if reference is not None and source.study.replicates.scenarios > 1:
+        caption = (
+            "Differences are taken between runs with the same seed, which removes the noise that they share."
+        )
+    return Table(head, rows, caption)
+
+
+def _case_cell(source: Source, design: str, name: str) -> Cell:
+    if design == "fits":
+        return Cell(fit_label(source, name))
+    if name not in source.study.scenarios:
+        return Cell(source.labels.case(name))
+    changes = [f"{key} = {literal(value)}" for key, value in source.study.scenarios[name].items()]
+    return Cell(source.labels.case(name), [listing(changes, 12) or "the baseline, unchanged"])

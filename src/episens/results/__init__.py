@@ -1,0 +1,1 @@
+"""The results folder: its files' names, their formats, and reading them back."""

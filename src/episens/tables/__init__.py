@@ -1,0 +1,1 @@
+"""Reading users' CSV, Excel, Parquet and YAML files."""

@@ -1,0 +1,34 @@
+"""What the workflow runs. Not for users, who have the `episens` command.
+
+python -m episens.workflow plan REQUEST.json       validate a study and write its plan
+python -m episens.workflow STAGE TICKET [ARGS]     do one job
+python -m episens.workflow serve DESCRIPTOR        do local jobs on request; see warm.py
+"""
+
+import os
+import socket
+import sys
+
+from episens.workflow import warm
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[0] == "plan":
+        from episens.workflow.planning.planner import answer_request
+
+        return answer_request(arguments[1])
+    if arguments[0] != "serve" and (status := warm.delegate(arguments)) is not None:
+        return status
+    from episens.workflow.job import preload, run_stage
+
+    if arguments[0] != "serve":
+        return run_stage(arguments)
+    warm.serve(socket.socket(fileno=int(arguments[1])), preload, run_stage)
+    os._exit(0)  # unloading the libraries would only keep the user waiting
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

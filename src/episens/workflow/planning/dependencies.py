@@ -1,0 +1,107 @@
+"""The files that a study's runs depend on, and the hashes that stand for the model."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from episens.execution import sources
+from episens.execution.adapters.command import command_words
+from episens.execution.adapters.loading import Loaded
+from episens.execution.reads import Ledger, content_of
+from episens.execution.runs import texts_in
+from episens.study.schema import Study
+
+_INTERPRETER = re.compile(
+    r"(python|pypy|Rscript|R|julia|java|node|perl|octave|matlab|(ba|da|z)?sh|env)[\d.]*"
+)
+# Compiled libraries read these without Python seeing it, so they are known only by being named in the source.
+_OPENED_UNSEEN = {".nc", ".h5", ".hdf5", ".parquet", ".feather"}
+
+
+def fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Dependencies:
+    model_hash: str
+    """Of the model's code, and of the data files that are known without running it."""
+    identity: str
+    """What its runs are stored under: that hash, with any change in the files that it was seen to read."""
+    files: dict[str, str]
+    """The hash of each of the user's files, by its path from the study's folder."""
+    named: dict[str, str]
+    """The hash of each file that an input's value names, by that value. Only runs with the value depend on it."""
+
+
+def find_dependencies(
+    study: Study, loaded: Loaded, listed: list[Path], imported: set[str], ledger: Ledger | None
+) -> Dependencies:
+    """Call it in the study's folder. `imported` are the modules that loading the model brought in."""
+
+    def is_input(path: str) -> bool:
+        return not (ledger and ledger.is_written(os.path.relpath(path)))
+
+    own, installed = _function_files(loaded, imported) if loaded.module else _command_files(study)
+    inputs = loaded.model.inputs
+    own += [
+        Path(spec.default)
+        for spec in inputs.values()
+        if spec.kind == "file" and sources.is_file(spec.default)
+    ]
+    files = {os.path.relpath(path): sources.digest(path) for path in sorted([*own, *listed])}
+    spec = study.model.model_dump(exclude={"timeout"})
+    model_hash = fingerprint(
+        spec, loaded.arrays, sorted(files.items()), sorted(map(sources.digest, installed))
+    )
+    named = {
+        text: sources.digest(Path(text))
+        for _, name, value in study.given_values()
+        for text in texts_in(value)
+        if (sources.is_file if inputs[name].kind == "file" else sources.is_data_file)(text) and is_input(text)
+    }
+    first_read = ledger.read_by(model_hash) if ledger else {}
+    read = {name: content_of(Path(name)) for name in first_read}
+    changed = {name: content for name, content in read.items() if content != first_read[name]}
+    files |= {os.path.relpath(text): content for text, content in named.items()}
+    files |= {name: content for name, content in read.items() if Path(name).is_file()}
+    return Dependencies(model_hash, fingerprint(model_hash, changed), files, named)
+
+
+def _command_files(study: Study) -> tuple[list[Path], list[Path]]:
+    """The user's files among the arguments, with what their Python imports and names; and the program."""
+    program, *arguments = command_words(study.model)
+    words = [part for word in arguments for part in (word, word.partition("=")[2])]
+    given = [Path(word).absolute() for word in words if sources.is_file(word)]
+    executable = Path(program if sources.is_file(program) else shutil.which(program) or "").absolute()
+    installed = []
+    if executable.is_relative_to(Path.cwd()) and not _INTERPRETER.fullmatch(executable.name):
+        given.append(executable)
+    elif not _INTERPRETER.fullmatch(executable.name):
+        installed.append(executable)
+    code, data = sources.python_sources(path for path in given if path.suffix == ".py")
+    return [*given, *code, *data], installed
+
+
+def _function_files(loaded: Loaded, imported: set[str]) -> tuple[list[Path], list[Path]]:
+    """The user's own code and the data that it names; and the code and data of an installed model."""
+    assert loaded.module
+    file = Path(str(loaded.module.__file__))
+    top = sys.modules.get(loaded.module.__name__.partition(".")[0], loaded.module)
+    package = Path(top.__file__).parent if hasattr(top, "__path__") and top.__file__ else None
+    if sources.is_local(file):
+        others = [Path(name) for module in imported if (name := vars(sys.modules[module]).get("__file__"))]
+        code, data = sources.python_sources([file, *filter(Path.is_file, others)], package)
+        return [*code, *(path for path in data if path.suffix.lower() in _OPENED_UNSEEN)], []
+    beside = (
+        [path for path in sources.files_under(file.parent) if sources.is_data_file(str(path))]
+        if package
+        else []
+    )
+    return [], list({file, *sources.python_sources([file], package)[0], *beside})

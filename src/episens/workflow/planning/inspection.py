@@ -1,0 +1,72 @@
+"""Reading a study with its model and data, and refusing it if anything is wrong. No model is run."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from episens.errors import EpisensError
+from episens.execution import sources
+from episens.execution.adapters.loading import Loaded, load_model
+from episens.execution.reads import Ledger
+from episens.study.compatibility import incompatibilities
+from episens.study.reading import read_study, refuse
+from episens.study.schema import Study
+from episens.study.targets import Target, percentage_warnings, read_targets
+from episens.workflow.planning.dependencies import Dependencies, find_dependencies
+from episens.workflow.planning.plan import READS
+
+
+@dataclass(frozen=True)
+class Inspection:
+    study: Study
+    folder: Path
+    loaded: Loaded
+    dependencies: Dependencies
+    targets: list[Target]
+    files: dict[str, str]
+    """The hashes of the dependencies' files and of the targets."""
+    warnings: list[str]
+
+
+def inspect_study(path: Path, results: Path | None = None) -> Inspection:
+    study, folder = read_study(path), path.absolute().parent.resolve()
+    ledger = Ledger(results.resolve() / READS, folder) if results else None
+    with contextlib.chdir(folder):
+        imported_before = set(sys.modules)
+        with _blaming(path, "files"):
+            listed = sources.listed_files(study.files)
+        with _blaming(path, "model"), contextlib.chdir(folder):  # importing it may change the folder
+            loaded = load_model(study)
+        imported = set(sys.modules) - imported_before
+        refuse(path, incompatibilities(study, loaded.model))
+        dependencies = find_dependencies(study, loaded, listed, imported, ledger)
+    targets: list[Target] = []
+    files = dict(dependencies.files)
+    if section := study.calibration:
+        with _blaming(path, "calibration.targets"):
+            targets = read_targets(path.parent / section.targets, section.loss, loaded.model.outputs)
+        files[os.path.relpath(folder / section.targets, folder)] = sources.digest(folder / section.targets)
+    return Inspection(study, folder, loaded, dependencies, targets, files, _warnings(study, loaded, targets))
+
+
+@contextlib.contextmanager
+def _blaming(path: Path, key: str) -> Iterator[None]:
+    try:
+        yield
+    except EpisensError as error:
+        raise EpisensError(f"{path}: {key}: {error}") from None
+
+
+def _warnings(study: Study, loaded: Loaded, targets: list[Target]) -> list[str]:
+    proportions = [name for name, output in loaded.model.outputs.items() if output.unit == "proportion"]
+    warnings = list(percentage_warnings(targets, proportions))
+    if study.calibration and study.baseline == "best":
+        warnings += [
+            f"{name} is both under settings and calibrated; the fitted value is the one used."
+            for name in study.settings
+            if name in study.calibration.parameters
+        ]
+    return warnings

@@ -1,0 +1,88 @@
+"""What the workflow will do for one study. The Snakefile imports this, so it needs only the standard library.
+
+Each step has a fingerprint of everything that its files depend on, and a ticket: an empty file named by
+that fingerprint, which is one of the step's inputs. An edit therefore reruns exactly the steps whose
+fingerprints it changes, without Snakemake's own records, which a kill can damage.
+"""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from episens.results.formats import read_json, write_json
+
+DESIGNS = ("calibration", "lhs", "sobol", "morris", "scenarios")
+PLAN = "work/plan.json"
+TICKETS = "work/tickets"
+READS = "work/reads"
+ERRORS = "work/errors"
+SUMMARY = "work/summary.txt"
+
+
+def design_tables(design: str) -> list[str]:
+    return [f"runs/{design}.parquet", f"series/{design}.parquet"]
+
+
+PRODUCTS: dict[str, list[str]] = {
+    **{f"sample-{design}": [f"work/{design}"] for design in DESIGNS},
+    **{f"gather-{design}": design_tables(design) for design in DESIGNS},
+    "optimise": ["work/optimise"],
+    "fits": ["fits.parquet", "fits.csv", "targets.parquet", "calibration.json", *design_tables("fits")],
+    "analyse": ["indices.parquet", "indices.csv", "diagnostics.json"],
+    "report": [
+        "report.html",
+        "provenance.json",
+        SUMMARY,
+        "scenarios.csv",
+        "published.csv",
+        "record",
+        "figures/*.svg",
+    ],
+}
+"""What each step writes, from the study's results folder."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    source: str
+    """The study file, as errors should name it."""
+    folder: str
+    """The study's folder, as an absolute path."""
+    study: dict[str, Any]
+    model: dict[str, Any]
+    identity: str
+    """What the model's runs are stored under."""
+    made_at: float
+    targets: list[dict[str, Any]]
+    files: dict[str, str]
+    """The hash of each of the study's own files, by its path from `folder`."""
+    named: dict[str, str]
+    """The hash of each file that an input's value names, by that value."""
+    watched: dict[str, list[int]]
+    """The size and time of each file that must not change while the study runs."""
+    warnings: list[str]
+    packages: dict[str, str]
+    earlier_packages: list[dict[str, str]]
+    """The versions that differed when some of the stored runs were made."""
+    retries: int
+    """How often failed runs have been ordered again."""
+    steps: dict[str, str]
+    jobs: dict[str, int]
+    """How many jobs run each design, and the optimiser."""
+
+    @property
+    def designs(self) -> list[str]:
+        return [design for design in DESIGNS if design in self.jobs]
+
+    def ticket(self, step: str) -> str:
+        return f"{TICKETS}/{step}.{self.steps[step]}"
+
+    def save(self, path: Path) -> None:
+        write_json(path, asdict(self))
+
+    @classmethod
+    def load(cls, path: Path) -> "Plan":
+        content = read_json(path)
+        del content["format_version"]
+        return cls(**content)

@@ -1,0 +1,109 @@
+"""The stage that runs each fit and compared set afresh, with every output, and tabulates them."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from episens.calibration.optima import distinct_optima
+from episens.calibration.space import Space
+from episens.errors import EpisensError
+from episens.execution import outcomes
+from episens.execution.runs import columns_of
+from episens.results.formats import RUN_COLUMNS, read_json, read_parquet, write_json, write_parquet
+from episens.study.targets import match_output, percentage_warnings
+from episens.tables.reading import write_csv
+from episens.workflow.context import Context
+from episens.workflow.stages.gather import write_tables
+from episens.workflow.stages.run import make
+
+
+def _optimised(context: Context) -> dict[str, dict[str, Any]]:
+    folder = context.results / "work" / "optimise"
+    fits = [
+        fit
+        for job in range(context.plan.jobs["optimise"])
+        for fit in read_json(folder / f"{job}.json")["fits"]
+    ]
+    return {f"start_{fit['rank']}": fit for fit in sorted(fits, key=lambda fit: fit["rank"])}
+
+
+def _fits_table(
+    context: Context, starts: dict[str, dict[str, Any]], inputs: list[str], table: pa.Table
+) -> pd.DataFrame:
+    replicates = context.loss.replicates
+    first = read_parquet(context.results / "runs" / "fits.parquet").iloc[::replicates].reset_index(drop=True)
+    names = list(first["name"])
+    columns: dict[str, Any] = {
+        "name": names,
+        "start_loss": [starts[name]["start_loss"] if name in starts else np.nan for name in names],
+        "loss": context.loss(table),
+        "converged": pd.array(
+            [starts[name]["converged"] if name in starts else None for name in names], "boolean"
+        ),
+    }
+    columns |= {name: first[name] for name in inputs}
+    for name in outcomes.names(table.column_names, outcomes.SCALAR):
+        if name in first and name not in RUN_COLUMNS:
+            columns.setdefault(
+                name, table[outcomes.SCALAR + name].to_numpy().reshape(-1, replicates).mean(axis=1)
+            )
+    return pd.DataFrame(columns).sort_values("loss", kind="stable", ignore_index=True)
+
+
+def _warnings(context: Context, table: pa.Table) -> list[str]:
+    warnings: list[str] = []
+    targets, predicted = context.loss.targets, context.loss.predictions(table)
+    if not context.plan.model["outputs"]:  # a model that declares its units was checked before it ran
+        outside = np.flatnonzero(((predicted < 0) | (predicted > 1)).any(axis=0))
+        larger = {targets[place].output for place in outside.tolist()}
+        warnings += percentage_warnings(targets, sorted({target.output for target in targets} - larger))
+    draws = read_parquet(context.results / "runs" / "calibration.parquet", ["status", "loss"])
+    if unranked := int(((draws["status"] == "ok") & draws["loss"].isna()).sum()):
+        warnings.append(
+            f"{unranked:,} calibration runs worked but have no loss, so they could not become starts: "
+            "they do not reach every target, or another replicate failed."
+        )
+    return warnings
+
+
+def tabulate_fits(context: Context) -> None:
+    section, folder = context.study.calibration, context.results
+    assert section
+    starts = _optimised(context)
+    sets = {name: fit["values"] for name, fit in starts.items()} | section.compare
+    runs = context.repeated("fits", columns_of(list(sets.values())), np.zeros(len(sets), int))
+    keys, store = context.keys(runs), context.store("fits")
+    make(context, store, runs, keys)
+    context.require_current("fits")
+    found = store.find(keys)
+    write_tables(context, "fits", runs, found, {"name": list(sets)})
+    table = outcomes.join(list(found.chunks()))
+    fits = _fits_table(context, starts, list(runs.varied), table)
+    ranked = {name: sets[name] for name in fits.loc[np.isfinite(fits["loss"]), "name"] if name in starts}
+    if not ranked:
+        reason = next(iter(table["error"].drop_null().to_pylist()), None) or context.loss.why_undefined(table)
+        raise EpisensError(f"{context.plan.source}: no fit could be run again with all its outputs: {reason}")
+    best, space = next(iter(ranked)), Space(section.parameters)
+    outputs = outcomes.observed_outputs(table.column_names)
+    targets = pd.DataFrame(
+        [asdict(each) | {"output": match_output(each.output, outputs)} for each in context.loss.targets]
+    )
+    numbers = ["time", "value", "low", "high", "se"]
+    write_parquet(
+        folder / "targets.parquet", targets[["output", *numbers]].astype(dict.fromkeys(numbers, float))
+    )
+    write_parquet(folder / "fits.parquet", fits)
+    write_csv(folder / "fits.csv", fits)
+    summary = {
+        "baseline": best if context.study.baseline == "best" else context.study.baseline,
+        "best": best,
+        "best_values": ranked[best],
+        "optima": distinct_optima(ranked, dict(zip(fits["name"], fits["loss"], strict=True)), space),
+        "on_bound": {name: space.on_bound(values) for name, values in ranked.items()},
+        "evaluations": {name: fit["evaluations"] for name, fit in starts.items()},
+        "warnings": _warnings(context, table),
+    }
+    write_json(folder / "calibration.json", summary)
