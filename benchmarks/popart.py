@@ -58,7 +58,9 @@ def measure() -> Iterator[Row]:
     process = draws(PROCESS, 4096)
     trial = best_seconds(lambda: popart(outputs=TRIAL_OUTPUTS, **process)) / 4096
     yield Row("A three-year PopART trial of three arms, sharing its history", duration(trial))
-    yield Row("One call with an optimiser's 7 runs", duration(best_seconds(lambda: ours(table[:7]), 50)))
+    call = best_seconds(lambda: ours(table[:7]), repeats=500)
+    result = f"{duration(call)}, where 7 runs of a large batch take {duration(7 * seconds)}"
+    yield Row("A PopART call with an optimiser's 7 runs", result, "0.5 ms", call <= 0.5e-3)
 
 
 if __name__ == "__main__":

@@ -42,6 +42,15 @@ class Input:
     def numeric(self) -> bool:
         return self.kind in ("number", "integer") and not self.choices
 
+    def _allows(self, number: float) -> bool:
+        return (
+            math.isfinite(number)
+            and (self.low is None or number >= self.low)
+            and (self.above is None or number > self.above)
+            and (self.high is None or number <= self.high)
+            and (self.below is None or number < self.below)
+        )
+
     def limits(self) -> str:
         """The allowed values, in words."""
         if self.choices:
@@ -63,15 +72,12 @@ class Input:
         numbers = np.asarray(value)
         if numbers.dtype.kind not in "iuf":
             raise InputError(f"{name} must be a number, not {value!r}", name)
-        allowed = np.isfinite(numbers)
-        tests = (np.greater_equal, np.greater, np.less_equal, np.less)
-        for test, edge in zip(tests, (self.low, self.above, self.high, self.below), strict=True):
-            if edge is not None:
-                allowed &= test(numbers, edge)
-        if not allowed.all():
-            raise InputError(
-                f"{name} must be {self.limits() or 'finite'}, not {numbers[~allowed][0]:g}", name
-            )
+        # If any number is NaN or beyond a limit, so is the least or the greatest.
+        if numbers.size and not (
+            self._allows(numbers.flat[numbers.argmin()]) and self._allows(numbers.flat[numbers.argmax()])
+        ):
+            refused = next(number for number in numbers.flat if not self._allows(number))
+            raise InputError(f"{name} must be {self.limits() or 'finite'}, not {refused:g}", name)
         if self.kind == "integer" and (broken := numbers % 1 != 0).any():
             raise InputError(f"{name} must be a whole number, not {numbers[broken][0]:g}", name)
         numbers = numbers.astype(np.int64 if self.kind == "integer" else np.float64, copy=False)
@@ -109,6 +115,15 @@ class Model:
     def _arguments(self) -> frozenset[str]:
         return frozenset(inspect.signature(self.function).parameters)
 
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        return {name: spec.default for name, spec in self.inputs.items()}
+
+    @cached_property
+    def _numbers(self) -> dict[str, type]:
+        kinds = {"number": float, "integer": int}
+        return {name: kinds[spec.kind] for name, spec in self.inputs.items() if spec.numeric}
+
     @property
     def stochastic(self) -> bool:
         return "seed" in self._arguments
@@ -123,7 +138,7 @@ class Model:
         for name in values.keys() - self.inputs.keys():
             raise InputError(f"the model has no input {name}{suggestion(name, self.inputs)}", name)
         given = {name: self.inputs[name].accept(name, value) for name, value in values.items()}
-        full = {name: spec.default for name, spec in self.inputs.items()} | given
+        full = self._defaults | given
         if self.defaults:
             full = full | dict(self.defaults(full)) | given
         if missing := [name for name, value in full.items() if value is REQUIRED]:
@@ -134,15 +149,24 @@ class Model:
         """The function's arguments, checked together. If vectorised, every number is an array over runs."""
         full = self.complete(values)
         if self.vectorized:
-            numeric = [
-                name for name, value in full.items() if self.inputs[name].numeric and value is not None
-            ]
-            runs = max([runs, *(np.size(full[name]) for name in values if name in numeric)])
-            for name in numeric:
-                full[name] = np.full(runs, full[name], int if self.inputs[name].kind == "integer" else float)
+            runs = max([runs, *(getattr(full[name], "size", 1) for name in values if name in self._numbers)])
+            full |= self._over_runs(full, runs)
         if self.check:
             self.check(full)
         return full
+
+    def _over_runs(self, values: Mapping[str, Any], runs: int) -> dict[str, np.ndarray]:
+        """Each number as an array. Plain floats fill one table, for the sake of a sampler's many small calls."""
+        arrays: dict[str, np.ndarray] = {}
+        plain = {}
+        for name, kind in self._numbers.items():
+            if type(value := values[name]) is kind is float:
+                plain[name] = value
+            elif value is not None:
+                arrays[name] = np.empty(runs, kind)
+                arrays[name][:] = value
+        table = np.array(list(plain.values())).repeat(runs).reshape(len(plain), runs)
+        return arrays | dict(zip(plain, table, strict=True))
 
     def __call__(self, *, seed: Any = 0, outputs: Mapping[str, float] | None = None, **values: Any) -> Any:
         arguments = self.prepare(values, np.size(seed))

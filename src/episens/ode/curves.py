@@ -19,10 +19,21 @@ class Piecewise(NamedTuple):
     def derivative(self) -> "Piecewise":
         return Piecewise(self.x, self.c[:-1] * np.arange(len(self.c) - 1, 0, -1)[:, None])
 
+    def _pieces(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far each time is into its piece, and that piece's coefficients."""
+        piece = self.x[1:-1].searchsorted(times, "right")
+        return times - self.x[piece], self.c.take(piece, axis=1)
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        shift, c = self._pieces(times)
+        value = c[0]
+        for power in range(1, len(c)):
+            value = c[power] + shift * value
+        return value
+
     def expansion(self, times: np.ndarray) -> np.ndarray:
-        """The coefficients about each of `times`. The last row holds the values there."""
-        piece = np.clip(np.searchsorted(self.x, times, "right") - 1, 0, len(self.x) - 2)
-        shift, c = times - self.x[piece], self.c[:, piece]
+        """The coefficients about each of `times`."""
+        shift, c = self._pieces(times)
         for last in range(len(c), 1, -1):
             for power in range(1, last):
                 c[power] += shift * c[power - 1]

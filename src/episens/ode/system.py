@@ -1,5 +1,6 @@
 """A compiled system of equations, and the call that integrates a batch of its runs."""
 
+import ctypes
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from episens.ode.layout import LANES
 from episens.ode.tracing import Equations, trace
 
 MAX_STEPS = 100_000
+# A writable array as a pointer, which is quicker than its `ctypes.data`.
+_pointer: Any = (ctypes.c_char * 0).from_buffer
 _CAUSES = {
     row.STEP_UNDERFLOW: "step underflow: no step is small enough to meet the tolerance, as when a state "
     "grows without bound or a rate jumps",
@@ -89,9 +92,9 @@ class System:
             self.curve_terms.items()
         ):
             raise ValueError("the states or curves are not those that the system was compiled for")
-        start, times = np.full(runs, start, float), np.ascontiguousarray(times, float)
-        curves.require(start.min(initial=times[0]), times[-1])
-        ordered = _columns([*breaks, math.inf], runs if any(np.ndim(time) for time in breaks) else 1)
+        start, times = _columns([start], runs), np.array(times, float)
+        curves.require(start.item(start.argmin()) if runs else times[0], times[-1])
+        ordered = _columns([*breaks, math.inf], runs if any(map(np.ndim, breaks)) else 1)
         ordered.sort(axis=1)
         observed = np.empty((len(self.outputs), runs, len(times)))
         final = np.empty((runs, len(self.states) if keep_final else 0))
@@ -105,16 +108,16 @@ class System:
             np.zeros((8, LANES), np.int64),
             np.zeros((8, LANES)),
             start,
-            np.full(runs, atol, float),
-            np.ascontiguousarray(initial, float),
+            _columns([atol], runs),
+            np.array(initial, float, order="C", copy=None if initial.flags.writeable else True),
             _columns([parameters[name] for name in self.parameters], runs),
             *(ordered, times, curves.knots, curves.coefficients),
             *(observed, final, reached, status, steps),
         )
-        native.driver()(*(array.ctypes.data for array in arguments))
-        if status.any():
+        native.driver()(*map(_pointer, arguments))
+        if np.count_nonzero(status):
             raise _failure(status, reached)
-        return Solution({name: x.T for name, x in zip(self.outputs, observed, strict=True)}, final, steps)
+        return Solution(dict(zip(self.outputs, observed.swapaxes(1, 2), strict=True)), final, steps)
 
 
 def _columns(values: Sequence[Any], runs: int) -> np.ndarray:
@@ -127,7 +130,7 @@ def _columns(values: Sequence[Any], runs: int) -> np.ndarray:
 def _workspace(rows: int) -> np.ndarray:
     """Zeros, with each row on its own 64-byte line."""
     memory = np.zeros((rows + 1) * LANES)
-    skipped = -memory.ctypes.data % 64 // memory.itemsize
+    skipped = -ctypes.addressof(_pointer(memory)) % 64 // memory.itemsize
     return memory[skipped : skipped + rows * LANES].reshape(rows, LANES)
 
 

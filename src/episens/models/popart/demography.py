@@ -31,9 +31,9 @@ class Demography:
 
 def load(country: str, file: str | None, earliest_seeding: float) -> Demography:
     """The country's demography, or the file's, if it covers the years that the model needs."""
-    path = Path(file) if file is not None else Path(__file__).with_name(f"{country}.csv")
+    path = _built_in(country) if file is None else Path(file)
     try:
-        demography = _read(path, path.read_bytes())
+        demography = _read(path, None if file is None else path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot read the demography: {error.strerror}", "demography") from None
     except EpisensError as error:
@@ -51,9 +51,14 @@ def load(country: str, file: str | None, earliest_seeding: float) -> Demography:
     return demography
 
 
+@functools.cache
+def _built_in(country: str) -> Path:
+    return Path(__file__).with_name(f"{country}.csv")
+
+
 @functools.lru_cache(maxsize=8)
-def _read(path: Path, content: bytes) -> Demography:
-    """`content` is there so that an edited file is read again."""
+def _read(path: Path, content: bytes | None) -> Demography:
+    """`content` is there so that a user's edited file is read again."""
     from episens.tables.reading import read_table
 
     table = read_table(path, columns={"year": float, "adults": float, "births_per_1000": float})
@@ -66,7 +71,7 @@ def _read(path: Path, content: bytes) -> Demography:
     # No country's rate has been under 4; a rate per person or per cent would otherwise pass unseen.
     births = linear(*_column(path, table, "births_per_1000", 4, 100))
 
-    unit = float(pchip(years, counts).expansion(np.array([TRIAL_START]))[-1, 0])
+    unit = float(pchip(years, counts).at(np.array([TRIAL_START]))[0])
     adults = pchip(years, counts / unit)
     curves = {
         "adults": adults,

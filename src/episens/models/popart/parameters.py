@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from episens.errors import InputError
 from episens.interface import Input
 from episens.models.inputs import RATIO, SHARE, Rows, Traits, cited
@@ -148,7 +146,7 @@ def check(inputs: Mapping[str, Any]) -> None:
     from episens.models.popart.demography import load
 
     for names in (("f_high", "f_mid"), ("p_init_2", "p_init_3", "p_init_4")):
-        total = np.max(sum(inputs[name] for name in names))
+        total = sum((inputs[name] for name in names[1:]), inputs[names[0]]).max()
         if total > 1 + 1e-12:
             raise InputError(f"{' + '.join(names)} must be at most 1, not {total:.10g}", *names)
     if missing := [name for name in _NATIONAL if inputs[name] is None]:
@@ -160,4 +158,4 @@ def check(inputs: Mapping[str, Any]) -> None:
             "demography",
             *missing,
         )
-    load(inputs["country"], inputs["demography"], float(np.min(inputs["t0"])))
+    load(inputs["country"], inputs["demography"], float(inputs["t0"].min()))

@@ -37,7 +37,7 @@ def simulate(inputs: Mapping[str, Any], wanted: Mapping[str, float]) -> dict[str
     in_control = max((count for name, count in years.items() if name.endswith("_c")), default=1)
     in_control = max(in_control, min(in_trial, _YEARS_BEFORE_TRIAL))
 
-    batch = Batch({name: inputs[name] for name in NUMBERS}, demography)
+    batch = Batch(inputs, demography)
     with_trial = in_trial > _YEARS_BEFORE_TRIAL
     distinct, alike = batch.histories() if with_trial else (batch, slice(None))
     try:
@@ -76,7 +76,7 @@ def _years_needed(name: str, last: float) -> int:
 
 @dataclass(frozen=True)
 class Batch:
-    values: Mapping[str, np.ndarray]
+    values: Mapping[str, Any]
     demography: Demography
 
     def __len__(self) -> int:
@@ -92,19 +92,19 @@ class Batch:
             )
         else:
             first, alike = np.zeros(1, int), np.zeros(len(self), int)
-        return Batch({name: x[first] for name, x in self.values.items()}, self.demography), alike.ravel()
+        return Batch({name: self.values[name][first] for name in NUMBERS}, self.demography), alike.ravel()
 
     def seed(self) -> np.ndarray:
         """The state at t0: a few men with acute infection, in proportion to their groups."""
-        adults = self.demography.adults.expansion(self.values["t0"])[-1]
-        infected = self.values["seeded"] * adults
-        men, circumcised = adults / 2 - infected, self.values["mc_birth"]
-        people = {"f.{}.S": adults / 2, "m.{}.P": infected}
+        adults = self.demography.adults.at(self.values["t0"])
+        women, infected = adults / 2, self.values["seeded"] * adults
+        men, circumcised = women - infected, self.values["mc_birth"]
+        people = {"f.{}.S": women, "m.{}.P": infected}
         people |= {"m.{}.S": men * (1 - circumcised), "m.{}.Sc": men * circumcised}
         state = np.zeros((len(self), len(BEFORE_ART.states)))
         for name, count in people.items():
-            for risk in RISKS:
-                state[:, BEFORE_ART.states.index(f"c.{name.format(risk)}")] = count
+            for column in _in_each_risk_group(name):
+                state[:, column] = count
         return state
 
     def control(self, years: int) -> tuple[Record, np.ndarray]:
@@ -132,15 +132,15 @@ class Batch:
         infected = self.values["seeded"]
         if period is not BEFORE_ART:
             start, source = (TRIAL_START, BACKGROUND) if times[0] > TRIAL_START else (ART_START, BEFORE_ART)
-            infected = state[:, _infected(source)].max(axis=1)
+            infected = state.take(_infected(source), axis=1).max(axis=1)
             origin, destination = _carried(source, period)
             earlier, state = state, np.zeros((len(self), len(period.states)))
-            state[:, destination] = earlier[:, origin]
+            state[:, destination] = earlier.take(origin, axis=1)
         return period.system.run(
             state,
             self.values,
             start,
-            np.append(times, ART_START) if onward else times,
+            np.concatenate([times, [ART_START]]) if onward else times,
             rtol=RTOL,
             atol=ATOL * infected,
             curves=self.demography.curves,
@@ -149,8 +149,13 @@ class Batch:
 
 
 @functools.cache
-def _infected(period: Period) -> list[int]:
-    return [column for column, name in enumerate(period.states) if name.rpartition(".")[2][0] in "PIJTA"]
+def _in_each_risk_group(name: str) -> list[int]:
+    return [BEFORE_ART.states.index(f"c.{name.format(risk)}") for risk in RISKS]
+
+
+@functools.cache
+def _infected(period: Period) -> np.ndarray:
+    return np.flatnonzero([name.rpartition(".")[2][0] in "PIJTA" for name in period.states])
 
 
 @functools.cache
@@ -180,6 +185,11 @@ def _reduction(trial: Record, arm: str, first: int, last: int) -> np.ndarray:
 
 
 def _frame(values: np.ndarray, measure: str, years: int, unit: float) -> pd.DataFrame:
-    times = MID_YEARS[: years - 1] + 0.5 if measure == "incidence" else MID_YEARS[:years]
+    times = _times(years, measure == "incidence").view()
     scale = unit if measure == "population" else 1
-    return pd.DataFrame(values[: len(times)] * scale, pd.Index(times, name="time"), copy=False)
+    return pd.DataFrame(values[: len(times)] * scale, times, copy=False)
+
+
+@functools.cache
+def _times(years: int, between: bool) -> pd.Index:
+    return pd.Index(MID_YEARS[: years - 1] + 0.5 if between else MID_YEARS[:years], name="time")
