@@ -18,8 +18,8 @@ from episens.analysis.designed_runs import analyse_study
 from episens.analysis.engine import Findings, Outputs
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
-from episens.design import draw
 from episens.results.formats import write_parquet
+from episens.study.declarations import DESIGNS
 from episens.study.schema import Sensitivity, Study
 
 INPUTS = 11
@@ -51,7 +51,7 @@ def _sobol_series(resamples: int) -> Row:
     from SALib.analyze import sobol
 
     section = Sensitivity(parameters=_ranges(INPUTS), methods=["sobol"], samples=1024)
-    values = draw("sobol", section, 0).values
+    values = DESIGNS["sobol"].draw(section, 0).values
     x, times = np.column_stack(list(values.values())), np.linspace(0, 1, 100)
     series = _response(x)[:, None] + np.outer(np.exp(x[:, 2] * x[:, 3]), 3 * times)
     inputs = tuple(Variable(name, column) for name, column in values.items())
@@ -80,7 +80,7 @@ def _sobol_series(resamples: int) -> Row:
 def _write_runs(study: Study, folder: Path) -> None:
     (folder / "runs").mkdir(exist_ok=True)
     for design in study.sensitivity.designs:
-        runs = pd.DataFrame(draw(design, study.sensitivity, 0).values)
+        runs = pd.DataFrame(DESIGNS[design].draw(study.sensitivity, 0).values)
         runs = runs.assign(y=_response(runs.to_numpy()), run_id=runs.index, status="ok", error="")
         write_parquet(folder / "runs" / f"{design}.parquet", runs)
 

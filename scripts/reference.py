@@ -6,17 +6,19 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from episens.study import presentation, schema
-from episens.study.distributions import FAMILIES
-from episens.workflow.planning.planner import MAX_BATCHES
+from episens.study import schema
+from episens.study.base import MAX_RUNS
+from episens.study.distributions import FAMILIES, MAX_PARAMETERS
+from episens.study.sections import presentation, sensitivity
+from episens.workflow.planning.jobs import MAX_BATCHES
 
 SECTIONS = {
     "Top level": schema.Study,
     "`model`": schema.ModelSpec,
     "`calibration`": schema.Calibration,
     "`sensitivity`": schema.Sensitivity,
-    "`sensitivity.samples`": schema.Samples,
-    "`sensitivity.correlations`, each": schema.Correlation,
+    "`sensitivity.samples`": sensitivity.Samples,
+    "`sensitivity.correlations`, each": sensitivity.Correlation,
     "`replicates`": schema.Replicates,
     "`resources`": schema.Resources,
     "`published`, each": presentation.Published,
@@ -61,7 +63,7 @@ grids:                       # 3 x 2 scenarios, named like plans/uptake=0.6,spee
 A run takes each input from the first of these that gives it: the design or scenario, the baseline,
 `settings`, the model's default.
 
-A study may have {schema.MAX_RUNS:,} runs and {MAX_BATCHES:,} jobs in a design, {schema.MAX_PARAMETERS:,} varied
+A study may have {MAX_RUNS:,} runs and {MAX_BATCHES:,} jobs in a design, {MAX_PARAMETERS:,} varied
 inputs in a section, and {schema.MAX_SCENARIOS:,} scenarios from grids. More is refused before any run.
 """
 

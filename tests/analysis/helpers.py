@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 
 from episens.analysis.designed_runs import analyse_study
-from episens.design import draw
 from episens.results.formats import write_parquet
+from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
 
 ANY_SAMPLE = ["linear", "lmg", "prcc", "pawn", "delta"]
@@ -31,7 +31,7 @@ def write_runs(folder, model, parameters, methods, samples, seed=0, replicates=1
     section = {"parameters": parameters, "methods": methods, "samples": samples, "resamples": 200} | section
     study = Study(model="m.py:f", sensitivity=section, replicates=replicates)
     for design in study.sensitivity.designs:
-        points = draw(design, study.sensitivity, seed).values
+        points = DESIGNS[design].draw(study.sensitivity, seed).values
         values = {name: np.repeat(column, replicates) for name, column in points.items()}
         result = model(**values)
         result = result if isinstance(result, dict) else {"y": result}

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from episens import analyse
-from episens.analysis.method import METHODS
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
-from episens.design import draw
+from episens.study.declarations import DESIGNS, METHODS
 from episens.study.schema import Sensitivity
 from tests.analysis.helpers import ISHIGAMI, ishigami, uniform_table
 from tests.analysis.test_salib import S1, S2, S13
@@ -45,7 +44,7 @@ def test_linear_and_lmg_under_uneven_residuals(hypercube):
 
     def experiment(seed):
         independent = dict(zip("abc", np.random.default_rng([seed, 9]).uniform(-1, 1, (3, 300)), strict=True))
-        x = draw("lhs", section, seed).values if hypercube else independent
+        x = DESIGNS["lhs"].draw(section, seed).values if hypercube else independent
         return x, 3 * x["a"] + x["b"] + 4 * x["a"] * x["b"]
 
     shares = np.array([3, 1 / 3, 0]) / (3 + 1 / 3 + 16 / 9)
@@ -59,7 +58,7 @@ def test_sobol_on_ishigami():
     section = Sensitivity(parameters=ISHIGAMI, samples=256)
 
     def experiment(seed):
-        x = draw("sobol", section, seed).values
+        x = DESIGNS["sobol"].draw(section, seed).values
         return x, ishigami(**x)
 
     covered = coverage(["sobol"], experiment, known(first=[S1, S2, 0], total=[S1 + S13, S2, S13]), block=5)

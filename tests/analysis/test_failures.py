@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from episens.analysis.verdict.failures import describe_failures
-from episens.design import draw
+from episens.study.declarations import DESIGNS
 from episens.study.schema import Sensitivity
 from tests.analysis.helpers import uniform_table
 
@@ -67,7 +67,7 @@ def test_a_sobol_design_names_no_bystander():
     section = Sensitivity(parameters=parameters, methods=["sobol"], samples=64, second_order=True)
     regions = []
     for seed in range(20):
-        runs = pd.DataFrame(draw("sobol", section, seed).values)
+        runs = pd.DataFrame(DESIGNS["sobol"].draw(section, seed).values)
         runs = runs.assign(status=np.where(runs["a"] > 0.9, "failed", "ok"), error="")
         regions.append(describe_failures(runs, list(parameters), section.block("sobol")).region)
     assert all(region.startswith("Failures gather where a is at least 0.9") for region in regions)

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from episens.design import draw
 from episens.design.morris import step
+from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
+from episens.workflow.stages.sample import points_of
 
 PARAMETERS = {
     "uniform": [2, 5],
@@ -32,7 +33,9 @@ def study(design, samples, parameters=PARAMETERS, **more):
 
 def points(design, samples, parameters=PARAMETERS, seed=0, **more):
     made = study(design, samples, parameters, **more)
-    return draw(design, made.calibration or made.sensitivity, seed)
+    if made.calibration:
+        return points_of(made.model_copy(update={"seed": seed}), design)
+    return DESIGNS[design].draw(made.sensitivity, seed)
 
 
 def matrix(drawn):

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.sections.fits import Fits, fit_findings
 from tests.report.folders import NAN, PROPORTION, Page, runs, series, targets, write_folder
 
@@ -102,11 +102,11 @@ def test_each_target_and_pair_is_drawn(page):
     ("best", "paper", "warned"), [(0.01, 0.041, True), (0.01, 0.039, False), (1e-20, 1e-10, False)]
 )
 def test_a_baseline_is_much_worse_at_twice_an_error_that_matters(tmp_path, best, paper, warned):
-    fits = Fits(Source(calibrated(tmp_path, (best, best, best, paper, NAN))))
+    fits = Fits(Stored(calibrated(tmp_path, (best, best, best, paper, NAN))))
     [finding] = [text for text in fit_findings(fits, []) if text.lead == "Baseline"]
     assert (finding.tone == "caution") == ("much worse" in finding.text) == warned
 
 
 def test_the_best_fit_as_baseline_needs_no_remark(tmp_path):
-    fits = Fits(Source(calibrated(tmp_path, baseline="start_2")))
+    fits = Fits(Stored(calibrated(tmp_path, baseline="start_2")))
     assert [text.lead for text in fit_findings(fits, [])] == ["Calibration"]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from episens.study.presentation import Figure
 from episens.study.schema import Study
+from episens.study.sections.presentation import Figure
 from tests.report.folders import PROPORTION, Page, runs, series, write_folder
 
 STUDY = {

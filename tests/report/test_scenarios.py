@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from episens.report.reading.estimates import bands
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.sections.published import compare_published
 from tests.report.folders import NAN, PROPORTION, Page, replicated, runs, series, write_folder
 
@@ -77,7 +77,7 @@ def test_replicates_on_different_time_grids_are_averaged_only_where_all_have_a_v
         "runs/scenarios": replicated("scenario", 2, y={"a": [0, 0]}),
         "series/scenarios": series(s={0: {0: 0, 2: 2, 4: 4}, 1: {0: 10, 1: 12, 3: 16}}),
     }
-    source = Source(write_folder(tmp_path, {"scenarios": {"a": {}}, "replicates": 2}, tables))
+    source = Stored(write_folder(tmp_path, {"scenarios": {"a": {}}, "replicates": 2}, tables))
     band = bands(source, "scenarios", "s", ["a"])["a"]
     np.testing.assert_allclose(band.times, [0, 1, 2, 3, 4])
     np.testing.assert_allclose(band.mean, [5, 6.5, 8, 9.5, NAN])

@@ -4,7 +4,7 @@ import pytest
 
 from episens.report.reading.draws import draws
 from episens.report.reading.indices import analyses, drivers, verdict_lines
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from tests.report.folders import NAN, PROPORTION, Page, indices, runs, series, write_folder
 
 RANGES = {"a": [0, 1], "b": [0, 1], "c": {"dist": "categorical", "values": ["dry", "wet"]}}
@@ -102,13 +102,13 @@ def test_figures(page, words):
     ],
 )
 def test_drivers_admit_weak_evidence(tmp_path, rows, ending):
-    assert drivers(analyses(Source(analysed(tmp_path, [rows])))["y"]).endswith(ending)
+    assert drivers(analyses(Stored(analysed(tmp_path, [rows])))["y"]).endswith(ending)
 
 
 def test_many_verdicts_are_brief_in_the_terminal(tmp_path):
     levels = {f"y{i}": "caution" if i in (3, 5) else "good" for i in range(40)}
     rows = [indices("prcc", "prcc", name, {"a": 0.5}) for name in levels]
-    source = Source(analysed(tmp_path, rows, verdicts=[verdict(*pair) for pair in levels.items()]))
+    source = Stored(analysed(tmp_path, rows, verdicts=[verdict(*pair) for pair in levels.items()]))
     assert verdict_lines(list(analyses(source).values())) == [
         "Verdict on 40 outputs: 38 good and 2 caution. The report has the reasons.",
         "  caution: y3 and y5",
@@ -120,11 +120,11 @@ def test_a_draw_is_the_mean_of_all_its_replicates_or_has_no_value(tmp_path):
     results = analysed(
         tmp_path, [indices("prcc", "prcc", "y", {})], {"runs/lhs": table}, study={"replicates": 2}
     )
-    assert draws(Source(results), "y", None).values.to_dict() == pytest.approx({0: 2, 2: NAN}, nan_ok=True)
+    assert draws(Stored(results), "y", None).values.to_dict() == pytest.approx({0: 2, 2: NAN}, nan_ok=True)
 
 
 def test_a_note_is_given_once_and_names_its_input_unless_it_is_about_all(tmp_path):
     rows = indices("linear", "coefficient", "y", {"a": 1, "c=wet": 2})
     rows["note"] = ["some rows dropped", "against dry; some rows dropped"]
-    analysis = analyses(Source(analysed(tmp_path, [rows])))["y"]
+    analysis = analyses(Stored(analysed(tmp_path, [rows])))["y"]
     assert analysis.notes([("linear", "coefficient")]) == ["Some rows dropped.", "c=wet: against dry."]

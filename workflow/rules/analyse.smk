@@ -2,7 +2,7 @@ rule analyse:
     """Estimate the sensitivity indices, and judge them."""
     input:
         ticket=studies.ticket("analyse"),
-        runs=studies.sensitivity_runs,
+        runs=studies.needs("analyse"),
     output:
         tables=[f"{ROOT}{path}" for path in PRODUCTS["analyse"]],
     log:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from episens.workflow.driver import Studies
-from episens.workflow.planning.plan import DESIGNS, PRODUCTS, SUMMARY, TICKETS
+from episens.workflow.planning.plan import PRODUCTS, SUMMARY, TICKETS
 
 if Path("config/config.yaml").exists():
 
@@ -24,12 +24,5 @@ ENVIRONMENT = "episens"
 
 wildcard_constraints:
     study="[^/]+",
-    design="|".join(DESIGNS),
+    design=studies.designs,
     batch=r"\d+",
-
-
-rule ticket:
-    """A step's ticket is named by all that the step depends on; see episens.workflow.planning.plan."""
-    output:
-        touch(f"{ROOT}{TICKETS}/{{ticket}}"),
-    localrule: True

@@ -3,7 +3,7 @@ rule gather:
     input:
         ticket=studies.ticket("gather-{design}"),
         design=rules.sample.output.design,
-        batches=studies.batches,
+        batches=studies.needs("gather-{design}"),
     output:
         runs=f"{ROOT}runs/{{design}}.parquet",
         series=f"{ROOT}series/{{design}}.parquet",

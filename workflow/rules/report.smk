@@ -2,7 +2,7 @@ rule report:
     """Write the record and the report."""
     input:
         ticket=studies.ticket("report"),
-        tables=studies.tables,
+        tables=studies.needs("report"),
     output:
         page=report(f"{ROOT}report.html", caption="../report/page.rst", category="Reports"),
         provenance=f"{ROOT}provenance.json",

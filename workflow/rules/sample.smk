@@ -2,7 +2,7 @@ rule sample:
     """Draw a design, and find which of its runs are already made."""
     input:
         ticket=studies.ticket("sample-{design}"),
-        baseline=studies.baseline,
+        baseline=studies.needs("sample-{design}"),
     output:
         design=f"{ROOT}work/{{design}}/design.parquet",
         unmade=f"{ROOT}work/{{design}}/unmade.parquet",

@@ -12,11 +12,12 @@ from episens.analysis.sample import Sample
 from episens.analysis.series import read_series, series_names
 from episens.analysis.variables import Variable, categorical
 from episens.analysis.verdict.judge import judge
-from episens.design.morris import step
 from episens.errors import EpisensError, suggestion
 from episens.results.formats import RUN_COLUMNS, read_parquet
+from episens.study.declarations import DESIGNS, METHODS
 from episens.study.distributions import Categorical
-from episens.study.schema import DESIGN_OF, Sensitivity, Study
+from episens.study.schema import Study
+from episens.study.sections.sensitivity import Sensitivity
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class _Design:
         path = folder / "runs" / f"{name}.parquet"
         runs = read_parquet(path)
         self.name, self.series = name, folder / "series" / f"{name}.parquet"
-        self.methods = [str(method) for method in section.methods if DESIGN_OF[method] == name]
+        self.methods = [str(method) for method in section.methods if METHODS[method].design == name]
         self.stochastic = "replicate" in runs and "replicate" not in section.parameters
         self.points, self.replicates = (
             study.points()[name],
@@ -50,8 +51,7 @@ class _Design:
 
         firsts = np.argsort(slots)[:: self.replicates]
         inputs = tuple(_variable(key, runs[key].iloc[firsts], section) for key in section.parameters)
-        morris = section.parameters.items() if name == "morris" else []
-        steps = {key: step(distribution, section.levels) for key, distribution in morris}
+        steps = moves(section) if (moves := DESIGNS[name].steps) else {}
         self.sample = Sample(inputs, section.factors, seed, section.resamples, section.block(name), steps)
 
     def scalar_outputs(self, names: list[str]) -> Outputs:
@@ -107,9 +107,7 @@ def analyse_study(study: Study, folder: Path, seed: int) -> Analysis:
     section = study.sensitivity
     if section is None:
         raise EpisensError("the study has no sensitivity section")
-    # The Latin hypercube first: its points are independent, so it measures noise best.
-    names = sorted(section.designs, key=["lhs", "sobol", "morris"].index)
-    designs = [_Design(name, study, section, folder, seed) for name in names]
+    designs = [_Design(name, study, section, folder, seed) for name in DESIGNS if name in section.designs]
     if designs[0].replicates > 1:
         designs[0].methods.append("noise")
     scalars, series = _chosen_outputs(section.outputs, designs)

@@ -8,15 +8,13 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
-from episens.analysis.evidence import Evidence, Grid, joined
-from episens.analysis.method import METHODS
+from episens.analysis.evidence import Estimates, Evidence, joined
 from episens.analysis.sample import Sample
+from episens.study.declarations import DESIGNS, METHODS
 
-UNITS = {"sobol": "blocks", "morris": "trajectories"}
 _CHUNK_CELLS = 4_000_000
 _HALVINGS, _SMALLEST_PREFIX = 5, 8
-# These take seconds for a prefix of this size, where other methods take a blink.
-_LARGEST_PREFIX = {"pawn": 2**16, "delta": 2**16}
+_LARGEST_SLOW_PREFIX = 2**16
 
 
 @dataclass(frozen=True)
@@ -62,14 +60,16 @@ class Findings:
         outputs = part.outputs
         runs = outputs.runs[:, :, columns][part.points]
         values = runs if method == "noise" else runs.mean(axis=1)
-        grid = Grid(method, part.sample, values, np.isin(columns, outputs.judged))
-        self.tables.append(grid.table([outputs.names[c] for c in columns], outputs.times[columns], part.note))
-        if not len(grid.judged):
+        found = Estimates(method, part.sample, values, np.isin(columns, outputs.judged))
+        self.tables.append(
+            found.table([outputs.names[c] for c in columns], outputs.times[columns], part.note)
+        )
+        if not len(found.judged):
             return
-        prefixes = [] if method == "noise" else _prefixes(method, part.sample, values[:, grid.judged])
-        for position, at in enumerate(grid.judged):
+        prefixes = [] if method == "noise" else _prefixes(method, part.sample, values[:, found.judged])
+        for position, at in enumerate(found.judged):
             name, time = outputs.names[columns[at]], outputs.times[columns[at]]
-            evidence = Evidence(method, part.design, part.sample.size, part.drawn, grid.readings(position))
+            evidence = Evidence(method, part.design, part.sample.size, part.drawn, found.readings(position))
             self.evidence.setdefault(name, []).append(evidence)
             if method != "noise":
                 steps = [replace(evidence, used=size, readings=g.readings(position)) for size, g in prefixes]
@@ -88,7 +88,8 @@ class _Part:
 
     @property
     def note(self) -> str:
-        dropped = f"{self.drawn - self.sample.size:,} of {self.drawn:,} {UNITS.get(self.design, 'rows')}"
+        unit = DESIGNS[self.design].blocks if self.sample.block > 1 else "rows"
+        dropped = f"{self.drawn - self.sample.size:,} of {self.drawn:,} {unit}"
         warning = f"{dropped} dropped for a failed run or a missing value, which may bias the estimate"
         return joined(self.outputs.note, warning if self.sample.size < self.drawn else "")
 
@@ -112,19 +113,18 @@ def _chunks(columns: np.ndarray, sample: Sample, replicates: int) -> list[np.nda
     return [columns[start : start + width] for start in range(0, len(columns), width)]
 
 
-def _prefixes(method: str, sample: Sample, values: np.ndarray) -> list[tuple[int, Grid]]:
+def _prefixes(method: str, sample: Sample, values: np.ndarray) -> list[tuple[int, Estimates]]:
     """Estimates from the first half of the sample, the first quarter and so on, smallest first."""
-    # Only delta's estimate needs resamples, for its bias.
-    light = replace(sample, resamples=min(sample.resamples, 50) if method == "delta" else 0)
-    grids = []
+    light = replace(sample, resamples=min(sample.resamples, METHODS[method].bias_resamples))
+    prefixes = []
     for halvings in range(_HALVINGS, 0, -1):
         size = sample.size >> halvings
-        if _SMALLEST_PREFIX <= size <= _LARGEST_PREFIX.get(method, size):
+        if _SMALLEST_PREFIX <= size <= (_LARGEST_SLOW_PREFIX if METHODS[method].slow else size):
             points = slice(size * sample.block)
-            grids.append(
-                (size, Grid(method, light.take(points), values[points], np.ones(values.shape[1], bool)))
+            prefixes.append(
+                (size, Estimates(method, light.take(points), values[points], np.ones(values.shape[1], bool)))
             )
-    return grids
+    return prefixes
 
 
 def _convergence(output: str, time: float, steps: list[Evidence]) -> list[dict[str, Any]]:

@@ -6,11 +6,17 @@ import numpy as np
 import pandas as pd
 
 from episens.analysis.index import Index, UndefinedError, require, undefined
-from episens.analysis.method import METHODS
+from episens.analysis.methods import noise
 from episens.analysis.numerics.arithmetic import is_constant
 from episens.analysis.sample import Sample
+from episens.study.declarations import DESIGNS, METHODS, Method
 
 COLUMNS = ["method", "statistic", "output", "time", "parameter", "estimate", "low", "high", "note"]
+
+
+def declared(method: str) -> Method:
+    """Noise is measured whenever there are replicates, so no study names it."""
+    return noise.METHOD if method == "noise" else METHODS[method]
 
 
 @dataclass(frozen=True)
@@ -35,9 +41,21 @@ class Evidence:
     readings: dict[str, dict[str, Reading]] = field(default_factory=dict)
 
     @property
+    def declared(self) -> Method:
+        return declared(self.method)
+
+    @property
+    def unitful(self) -> bool:
+        return self.declared.statistics[self.declared.main].kind == "output"
+
+    @property
+    def blocks(self) -> str:
+        return DESIGNS[self.design].blocks if self.design in DESIGNS else ""
+
+    @property
     def main(self) -> dict[str, Reading]:
         """The readings that rank the inputs, where they are defined."""
-        readings = self.readings.get(METHODS[self.method].main, {})
+        readings = self.readings.get(self.declared.main, {})
         return {name: reading for name, reading in readings.items() if not np.isnan(reading.estimate)}
 
 
@@ -45,12 +63,12 @@ def joined(first: str, second: str) -> str:
     return f"{first}; {second}" if first and second else first or second
 
 
-class Grid:
+class Estimates:
     """One method's indices, a row a statistic and parameter, for some columns of complete values."""
 
     def __init__(self, method: str, sample: Sample, values: np.ndarray, judged: np.ndarray) -> None:
         self.method, self.judged = method, np.flatnonzero(judged)
-        layout = METHODS[method].layout(sample)
+        layout = declared(method).layout(sample)
         self._shown = [(statistic, name) for statistic, names in layout.items() for name in names]
         self._rows = {key: row for row, key in enumerate([*self._shown, ("fit", "")])}
         self._numbers = np.full((3, len(self._rows), len(judged)), np.nan)
@@ -64,7 +82,7 @@ class Grid:
                 )
             if varies.any():
                 require(sample.size, 2)
-                for index in METHODS[method].estimate(sample, values[..., varies]):
+                for index in declared(method).estimate(sample, values[..., varies]):
                     self._put(index, varies)
         except UndefinedError as reason:
             for key in self._shown:
@@ -75,7 +93,7 @@ class Grid:
         for numbers, value in zip(self._numbers, (index.estimate, index.low, index.high), strict=True):
             numbers[row, columns] = value
         self._notes[row, columns] = index.note
-        if index.draws is not None and index.statistic == METHODS[self.method].main:
+        if index.draws is not None and index.statistic == declared(self.method).main:
             place = columns.cumsum() - 1
             self._resamples[row] = index.draws[1:, place[self.judged]]
 

@@ -3,12 +3,14 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 
 from episens.analysis.numerics.arithmetic import is_constant
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_CATEGORIES = 200
 
@@ -52,9 +54,9 @@ def _label(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def categorical(name: str, column: pd.Series, order: Sequence[Any] = ()) -> Variable:
+def categorical(name: str, column: "pd.Series", order: Sequence[Any] = ()) -> Variable:
     """Levels follow `order`, then the alphabet; never the order of the rows."""
-    codes, found = pd.factorize(column)
+    codes, found = column.factorize()
     labels = [_label(value) for value in found]
     place = {_label(value): position for position, value in enumerate(order)}
     levels = sorted(set(labels), key=lambda label: (place.get(label, len(place)), label))

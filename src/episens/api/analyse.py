@@ -17,12 +17,13 @@ from episens.analysis.variables import Variable, lookalikes
 from episens.analysis.verdict.failures import failure_region
 from episens.analysis.verdict.judge import judge
 from episens.errors import EpisensError, suggestion
-from episens.study.schema import DESIGN_OF, MAX_PARAMETERS
+from episens.study.declarations import DESIGNS, METHODS
+from episens.study.distributions import MAX_PARAMETERS
 from episens.tables.reading import read_table
 
-_ANY_SAMPLE = [method for method, design in DESIGN_OF.items() if design == "lhs"]
+_ANY_SAMPLE = [name for name, method in METHODS.items() if not DESIGNS[method.design].blocks]
 _DEFAULT_METHODS = ["linear", "lmg", "prcc"]
-_INSTEAD = {"sobol": "lmg for shares of variance, or delta or pawn", "morris": "prcc or pawn for screening"}
+_INSTEAD = {name: DESIGNS[METHODS[name].design].instead for name in METHODS if name not in _ANY_SAMPLE}
 
 Names = str | Sequence[str]
 

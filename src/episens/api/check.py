@@ -12,13 +12,13 @@ import pyarrow as pa
 from episens.api.simulate import timed_run
 from episens.errors import EpisensError
 from episens.execution import outcomes
-from episens.execution.runs import Runs
-from episens.study.compatibility import output_problems, typical
+from episens.execution.runs import Runs, derive_seed, model_seeds
+from episens.study.checks.compatibility import output_problems, typical
 from episens.study.reading import refuse
 from episens.study.schema import Study
-from episens.workflow.context import Context
-from episens.workflow.names import require_free_names
-from episens.workflow.planning.planner import evaluation_budget, make_plan
+from episens.workflow.job import Job
+from episens.workflow.planning.planner import make_plan
+from episens.workflow.run_tables import require_free_names
 
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 _JOB_SECONDS = 1.0
@@ -49,8 +49,8 @@ class Preview:
     def __init__(self, path: Path, cores: int, scratch: Path) -> None:
         self.path, self.cores = path, cores
         self.plan = make_plan(path, None, cores, retry_failed=False)
-        self._context = Context(self.plan, scratch)
-        self.study = self._context.study
+        self._job = Job(self.plan, scratch, "", "calibration")
+        self.study = self._job.study
 
     def _trial_values(self) -> dict[str, Any]:
         """The baseline, with medians for what is not yet fitted, and for varied inputs that have no value."""
@@ -71,9 +71,9 @@ class Preview:
 
     def trial(self) -> Iterator[str]:
         """Make the trial run, hold its outputs against the study, and estimate the whole."""
-        seeds = self._context.seeds("scenarios", np.zeros(1, int))
-        runs = Runs(1, self._trial_values(), seeds=None if seeds is None else seeds[:1])
-        with self._context.worker() as worker:
+        seeds = model_seeds(derive_seed(self.study.seed, "scenarios/runs"), np.zeros(1, int), 1)
+        runs = Runs(1, self._trial_values(), seeds=seeds if self.plan.model["stochastic"] else None)
+        with self._job.runner.worker() as worker:
             try:
                 table, seconds = timed_run(worker, runs)
                 repeats = []
@@ -87,22 +87,22 @@ class Preview:
             except EpisensError as error:
                 raise EpisensError(f"{self.path}: at the inputs' medians, {error}") from None
         varied = {name for _, parameters in self.study.ranges() for name in parameters}
-        require_free_names(self._context, table, runs, varied.union(*self.study.all_scenarios.values()))
+        require_free_names(self.study, table, runs, varied.union(*self.study.all_scenarios.values()))
         self._check_outputs(table)
         if not all(outcomes.agree(table, again) for again in repeats):
             yield (
                 "Warning: the same inputs gave different outputs. A run must not depend on its batch, and must take "
                 "any random numbers from a `seed` argument, or the results cannot be reproduced."
             )
-        if files := sorted({*self.plan.files, *self._context.ledger.read_by(self.plan.model["hash"])}):
+        if files := sorted({*self.plan.files, *self._job.ledger.read_by(self.plan.model["hash"])}):
             yield f"Files watched for changes: {', '.join(files)}. List any others under `files`."
         yield f"The trial run gave {', '.join(outcomes.observed_outputs(table.column_names))}, in {_duration(seconds)}."
         yield from self._estimate(seconds)
 
     def _check_outputs(self, table: pa.Table) -> None:
         refuse(self.path, output_problems(self.study, outcomes.observed_outputs(table.column_names)))
-        if self.study.calibration:
-            loss = replace(self._context.loss, replicates=1)
+        if self._job.loss:
+            loss = replace(self._job.loss, replicates=1)
             if math.isnan(loss(table)[0]):
                 refuse(self.path, [("calibration.targets", loss.why_undefined(table))])
 
@@ -112,7 +112,7 @@ class Preview:
         counts = [f"{count:,} {design}" for design, count in runs.items()]
         if study.calibration:
             runs["optimise"] = (
-                study.calibration.starts * evaluation_budget(study) * study.replicates.calibration
+                study.calibration.starts * study.calibration.budget * study.replicates.calibration
             )
             counts.append(f"at most {runs['optimise']:,} for the optimiser")
         times = {

@@ -4,13 +4,36 @@ Doubling: Sallaberry, Helton and Hora (2008), Reliability Engineering & System S
 Correlations: Iman and Conover (1982), Communications in Statistics B 11, 311-334.
 """
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from episens.study.schema import Correlation
+from episens.design.points import Points
+from episens.study.declarations import Design
+from episens.study.distributions import Distribution
+
+if TYPE_CHECKING:
+    from episens.study.sections.sensitivity import Correlation, Sensitivity
+
 
 _REFINEMENTS = 8
+_EDGE = 2.0**-53  # keeps the quantile function of an unbounded distribution finite
+
+
+def values(
+    parameters: Mapping[str, Distribution], size: int, seed: int, correlations: Sequence[Correlation] = ()
+) -> dict[str, np.ndarray]:
+    quantiles = hypercube(size, list(parameters), correlations, seed)
+    columns = zip(parameters.items(), quantiles.clip(_EDGE, 1 - _EDGE, out=quantiles).T, strict=True)
+    return {name: distribution.ppf(column) for (name, distribution), column in columns}
+
+
+def draw(section: Sensitivity, seed: int) -> Points:
+    size = section.size("lhs")
+    return Points(values(section.parameters, size, seed, section.correlations), np.arange(size))
 
 
 def hypercube(size: int, names: list[str], correlations: Sequence[Correlation], seed: int) -> np.ndarray:
@@ -84,3 +107,6 @@ def _correlate(points: np.ndarray, target: np.ndarray, rng: np.random.Generator)
             best, least = candidate, np.abs(miss).max()
         latent = latent + miss
     return best
+
+
+DESIGN = Design("Latin hypercube", "draws", 1000, "Each costs one run.", draw, ("correlations",))

@@ -1,14 +1,22 @@
 """Trajectories that move one input at a time. Morris (1991), Technometrics 33, 161-174."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from episens.design.points import Points
+from episens.study.declarations import Design
 from episens.study.distributions import Categorical, Distribution, Integer, LogUniform, Uniform
-from episens.study.schema import Sensitivity
+
+if TYPE_CHECKING:
+    from episens.study.sections.sensitivity import Sensitivity
 
 
-def trajectories(section: Sensitivity, seed: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """Values and streams: a stream a trajectory, so that noise cancels in each step."""
-    count, inputs = section.samples.morris, len(section.parameters)
+def draw(section: Sensitivity, seed: int) -> Points:
+    """A stream a trajectory, so that noise cancels in each step."""
+    count, inputs = section.size("morris"), len(section.parameters)
     # Drawn a trajectory at a time, so that more trajectories leave the first ones as they were.
     order, place, direction = np.random.default_rng(seed).random((count, 3, inputs)).transpose(1, 0, 2)
     turn = order.argsort(axis=1).argsort(axis=1)
@@ -17,7 +25,7 @@ def trajectories(section: Sensitivity, seed: int) -> tuple[dict[str, np.ndarray]
         start, end = _move(distribution, section.levels, place[:, column], direction[:, column])
         moved = np.arange(inputs + 1) > turn[:, column, None]
         values[name] = np.where(moved, end[:, None], start[:, None]).ravel()
-    return values, np.repeat(np.arange(count), inputs + 1)
+    return Points(values, np.repeat(np.arange(count), inputs + 1))
 
 
 def step(distribution: Distribution, levels: int) -> float:
@@ -70,3 +78,17 @@ def _change_category(
     end = (others <= second[:, None] * others[:, -1:]).sum(axis=1)
     values = np.array(distribution.values, dtype=object)
     return values[start], values[end]
+
+
+DESIGN = Design(
+    "Morris",
+    "trajectories",
+    50,
+    "Each costs k + 1 runs.",
+    draw,
+    ("levels",),
+    block=lambda section: len(section.parameters) + 1,
+    blocks="trajectories",
+    instead="prcc or pawn for screening",
+    steps=lambda section: {name: step(each, section.levels) for name, each in section.parameters.items()},
+)

@@ -4,20 +4,28 @@ Saltelli (2002), Computer Physics Communications 145, 280-297. A block is laid o
 each factor taken from B, then (for second order) B with each factor taken from A, then B.
 """
 
+from __future__ import annotations
+
 import warnings
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from episens.study.schema import Sensitivity
+from episens.design.points import Points
+from episens.study.declarations import Design
+
+if TYPE_CHECKING:
+    from episens.study.sections.sensitivity import Sensitivity
+
 
 _BITS = 30
 
 
-def blocks(section: Sensitivity, seed: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """Values and streams. Points made from A share its stream, so an inert input changes nothing at all."""
+def draw(section: Sensitivity, seed: int) -> Points:
+    """Points made from A share its stream, so an inert input changes nothing at all."""
     from scipy.stats import qmc
 
-    count, inputs = section.samples.sobol, len(section.parameters)
+    count, inputs = section.size("sobol"), len(section.parameters)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")  # any size is valid, if less even
         base = qmc.Sobol(2 * inputs, bits=_BITS, rng=np.random.default_rng(seed)).random(count)
@@ -31,4 +39,17 @@ def blocks(section: Sensitivity, seed: int) -> tuple[dict[str, np.ndarray], np.n
         from_b = made_from_b ^ [False, *swapped * (2 if section.second_order else 1), False]
         a, b = distribution.ppf(base[:, column]), distribution.ppf(base[:, inputs + column])
         values[name] = np.where(from_b, b[:, None], a[:, None]).ravel()
-    return values, (2 * np.arange(count)[:, None] + made_from_b).ravel()
+    return Points(values, (2 * np.arange(count)[:, None] + made_from_b).ravel())
+
+
+DESIGN = Design(
+    "Sobol",
+    "base samples",
+    1024,
+    "Best a power of two. Each costs k + 2 runs for k inputs or groups; 2k + 2 with second order.",
+    draw,
+    ("groups", "second_order"),
+    block=lambda section: len(section.factors) * (2 if section.second_order else 1) + 2,
+    blocks="blocks",
+    instead="lmg for shares of variance, or delta or pawn",
+)

@@ -8,9 +8,23 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+
+from episens.study.base import texts_in
 
 KEY = np.dtype("S16")
+_INPUT = "x:"
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
+
+
+def key_column(keys: np.ndarray) -> pa.Array:
+    buffer = pa.py_buffer(np.ascontiguousarray(keys).tobytes())
+    return pa.Array.from_buffers(pa.binary(KEY.itemsize), len(keys), [None, buffer])
+
+
+def key_array(column: pa.ChunkedArray) -> np.ndarray:
+    keys = column.combine_chunks()
+    return np.frombuffer(keys.buffers()[1] or b"", KEY)[keys.offset : keys.offset + len(keys)]
 
 
 def derive_seed(seed: int, purpose: str) -> int:
@@ -28,15 +42,6 @@ def model_seeds(seed: int, streams: np.ndarray, replicates: int) -> np.ndarray:
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
     return (state >> np.uint64(33)).astype(np.int64)
-
-
-def texts_in(value: Any) -> list[str]:
-    """The strings in a value, however deep in lists and mappings."""
-    if isinstance(value, list | dict):
-        return [
-            text for item in (value.values() if isinstance(value, dict) else value) for text in texts_in(item)
-        ]
-    return [value] if isinstance(value, str) else []
 
 
 def _numeric_keys(mapping: dict[str, Any]) -> dict[Any, Any]:
@@ -115,3 +120,38 @@ class Runs:
         return np.fromiter(
             (hashlib.blake2b(part, digest_size=KEY.itemsize).digest() for part in parts), KEY, self.count
         )
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How the points of one design become runs."""
+
+    fixed: Mapping[str, Any]
+    outputs: Mapping[str, float] | None
+    replicates: int
+    seed: int | None
+    """None unless the model is stochastic."""
+    model: str
+    files: Mapping[str, str]
+
+    def runs(self, points: Mapping[str, np.ndarray], streams: np.ndarray) -> Runs:
+        """Each replicate of each point."""
+        varied = {name: np.repeat(column, self.replicates) for name, column in points.items()}
+        seeds = None if self.seed is None else model_seeds(self.seed, streams, self.replicates)
+        return Runs(len(streams) * self.replicates, self.fixed, varied, seeds, self.outputs)
+
+    def keys(self, runs: Runs) -> np.ndarray:
+        return runs.keys(self.model, self.files)
+
+    def to_table(self, runs: Runs) -> pa.Table:
+        """Runs with their keys, to be kept in a file."""
+        columns = {"key": key_column(self.keys(runs))} | ({} if runs.seeds is None else {"seed": runs.seeds})
+        for name, column in runs.varied.items():
+            columns[_INPUT + name] = pa.array(column, pa.string() if column.dtype == object else None)
+        return pa.table(columns)
+
+    def from_table(self, table: pa.Table) -> tuple[Runs, np.ndarray]:
+        columns = {name: table[name].to_numpy() for name in table.column_names if name != "key"}
+        seeds = columns.pop("seed", None)
+        varied = {name.removeprefix(_INPUT): column for name, column in columns.items()}
+        return Runs(len(table), self.fixed, varied, seeds, self.outputs), key_array(table["key"])

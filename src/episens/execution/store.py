@@ -13,20 +13,10 @@ import pyarrow as pa
 from episens.errors import EpisensError
 from episens.execution import outcomes
 from episens.execution.journal import Journal, read_journal
-from episens.execution.runs import KEY
+from episens.execution.runs import key_array, key_column
 from episens.results.formats import open_parquet, write_parquet
 
 _FILE_BYTES = 64_000_000
-
-
-def key_column(keys: np.ndarray) -> pa.Array:
-    buffer = pa.py_buffer(np.ascontiguousarray(keys).tobytes())
-    return pa.Array.from_buffers(pa.binary(KEY.itemsize), len(keys), [None, buffer])
-
-
-def key_array(column: pa.ChunkedArray) -> np.ndarray:
-    keys = column.combine_chunks()
-    return np.frombuffer(keys.buffers()[1] or b"", KEY)[keys.offset : keys.offset + len(keys)]
 
 
 def _read(path: Path, columns: list[str] | None = None) -> pa.Table | None:
@@ -134,6 +124,9 @@ class Store:
     attempt: str
     prefix: str = ""
 
+    def part(self, prefix: str) -> "Store":
+        return Store(self.folder, self.attempt, prefix)
+
     def _usable(self, columns: list[str] | None) -> Iterator[tuple[Path, pa.Table, np.ndarray, np.ndarray]]:
         """Each file, its table, and which rows worked and which count as finished."""
         paths = sorted(
@@ -155,6 +148,11 @@ class Store:
             file[at[useful]], row[at[useful]] = len(paths), np.flatnonzero(useful)
             paths.append(path)
         return Found(paths, file[place], row[place])
+
+    def unmade(self, keys: np.ndarray) -> np.ndarray:
+        """The rows whose runs are not stored, each distinct run once."""
+        first = np.sort(np.unique(keys, return_index=True)[1])
+        return first[self.find(keys[first]).missing]
 
     def everything(self) -> Iterator[pa.Table]:
         for _, table, _, finished in self._usable(None):

@@ -13,7 +13,7 @@ from episens.report.blocks import Picture, Section, Text, pictures
 from episens.report.figures.chart import house_style
 from episens.report.reading.estimates import scenario_summary
 from episens.report.reading.indices import analyses, verdict_lines, verdict_section
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.sections.calibration import calibration_section
 from episens.report.sections.custom import custom_section
 from episens.report.sections.failures import failure_section
@@ -32,7 +32,7 @@ from episens.tables.reading import write_csv
 
 def write_report(results: Results) -> list[str]:
     """Write report.html, figures/, scenarios.csv and published.csv, and return the lines for a terminal."""
-    source = Source(results)
+    source = Stored(results)
     found = analyses(source)
     analysed = list(found.values())
     fits = Fits(source) if source.study.calibration else None
@@ -104,7 +104,7 @@ def _write_figures(folder: Path, drawn: Sequence[Picture]) -> dict[int, str]:
     return files
 
 
-def _render(source: Source, sections: Sequence[Section], files: dict[int, str]) -> str:
+def _render(source: Stored, sections: Sequence[Section], files: dict[int, str]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("episens.report"),
         autoescape=True,

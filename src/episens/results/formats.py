@@ -66,7 +66,10 @@ def open_parquet(path: Path) -> "pq.ParquetFile":
     return file
 
 
-def read_parquet(path: Path, columns: list[str] | None = None) -> "pd.DataFrame":
+def read_arrow(path: Path, columns: list[str] | None = None) -> "pa.Table":
     with open_parquet(path) as file:
-        frame: pd.DataFrame = file.read(columns).to_pandas()
-    return frame
+        return file.read(columns)
+
+
+def read_parquet(path: Path, columns: list[str] | None = None) -> "pd.DataFrame":
+    return read_arrow(path, columns).to_pandas()

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, JsonValue, model_validator
 from pydantic_core import PydanticCustomError
 
 from episens.errors import suggestion
@@ -35,6 +35,9 @@ Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=Fal
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 Names = Annotated[list[str], Listed]
+MAX_RUNS = 20_000_000
+Count = Annotated[Whole, Field(ge=1, le=MAX_RUNS)]
+Values = Annotated[dict[str, JsonValue], BeforeValidator(lambda value: {} if value is None else value)]
 
 
 class Section(BaseModel):
@@ -63,3 +66,19 @@ class Section(BaseModel):
                 raise PydanticCustomError("key", "{problem}", {"key": str(key), "problem": problem})
             folded[name] = value
         return {name: value for name, value in folded.items() if value is not None}
+
+
+def for_all(section: type[Section]) -> BeforeValidator:
+    def spread(value: Any) -> Any:
+        return value if isinstance(value, dict | section) else dict.fromkeys(section.model_fields, value)
+
+    return BeforeValidator(spread, json_schema_input_type=section | int)
+
+
+def texts_in(value: Any) -> list[str]:
+    """The strings in a value, however deep in lists and mappings."""
+    if isinstance(value, list | dict):
+        return [
+            text for item in (value.values() if isinstance(value, dict) else value) for text in texts_in(item)
+        ]
+    return [value] if isinstance(value, str) else []

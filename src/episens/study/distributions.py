@@ -259,3 +259,5 @@ Distribution = Annotated[
     Field(discriminator="dist"),
     BeforeValidator(_parse, json_schema_input_type=_Any | tuple[float | str, float | str]),
 ]
+MAX_PARAMETERS = 1_000
+Parameters = Annotated[dict[str, Distribution], Field(min_length=1, max_length=MAX_PARAMETERS)]

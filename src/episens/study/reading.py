@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from episens.errors import EpisensError
-from episens.study.consistency import inconsistencies
+from episens.study.checks.consistency import inconsistencies
 from episens.study.schema import Study
 from episens.tables.documents import read_yaml
 

@@ -4,109 +4,26 @@ import itertools
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, field_validator, model_validator
+from pydantic import BeforeValidator, Field, JsonValue, field_validator
 
-from episens.study.base import Folded, Listed, Names, Number, Positive, Section, Whole
+from episens.study.base import (
+    Count,
+    Names,
+    Number,
+    Section,
+    Values,
+    Whole,
+    for_all,
+)
 from episens.study.distributions import Distribution
-from episens.study.presentation import Published, Report
+from episens.study.sections.calibration import Calibration
+from episens.study.sections.model import ModelSpec, from_text
+from episens.study.sections.presentation import Published, Report
+from episens.study.sections.sensitivity import Sensitivity
 
-MAX_RUNS = 20_000_000
-MAX_PARAMETERS = 1_000
 MAX_SCENARIOS = 100_000
-
-Method = Literal["linear", "lmg", "prcc", "pawn", "delta", "sobol", "morris"]
-DESIGN_OF: dict[str, str] = {
-    **dict.fromkeys(["linear", "lmg", "prcc", "pawn", "delta"], "lhs"),
-    "sobol": "sobol",
-    "morris": "morris",
-}
-
-Count = Annotated[Whole, Field(ge=1, le=MAX_RUNS)]
-Values = Annotated[dict[str, JsonValue], BeforeValidator(lambda value: {} if value is None else value)]
-Parameters = Annotated[dict[str, Distribution], Field(min_length=1, max_length=MAX_PARAMETERS)]
-
-
-class ModelSpec(Section):
-    """The model. Text alone is short for `name` or, with a colon, `function`."""
-
-    name: str | None = None
-    """A built-in model, or one that another package registers."""
-    function: str | None = None
-    """`model.py:function`, or `package.module:function`."""
-    command: str | list[str] | None = None
-    """A program and its arguments, with `{input}`, `{output}` and optionally `{seed}`. No shell is used."""
-    vectorized: bool = False
-    """Pass the function arrays, a batch at a time."""
-    stochastic: bool = False
-    """Put `seed` in a command's input file. `replicates` and `{seed}` imply it."""
-    timeout: Positive | None = None
-    """Seconds after which a run is stopped and recorded as failed."""
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        if sum(bool(kind) for kind in (self.name, self.function, self.command)) != 1:
-            raise ValueError("give exactly one of name, function and command")
-        if self.vectorized and not self.function:
-            raise ValueError("vectorized applies only to a function")
-        if self.stochastic and not self.command:
-            raise ValueError("stochastic applies only to a command; a function asks with a `seed` argument")
-        return self
-
-    @property
-    def label(self) -> str:
-        command = self.command if isinstance(self.command, str) else " ".join(self.command or [])
-        return self.name or self.function or command
-
-
-def _model_text(value: Any) -> Any:
-    if isinstance(value, str):
-        return {"function" if ":" in value or value.endswith(".py") else "name": value.strip()}
-    return value
-
-
-class Calibration(Section):
-    """Which parameter sets fit the data."""
-
-    parameters: Parameters
-    """The inputs to fit, each with the distribution that is sampled. Its bounds also bound the optimiser."""
-    targets: str
-    """A table of `output`, `time` and `value`, optionally with `low` and `high`, or `se`."""
-    loss: Annotated[Literal["relative", "squared", "gaussian"], Folded] = "relative"
-    """The mean of the squared errors: relative to the target, as they are, or in standard errors."""
-    samples: Count = 1000
-    """Latin hypercube draws."""
-    starts: Annotated[Whole, Field(ge=1, le=1000)] = 5
-    """How many of the best draws are optimised."""
-    optimiser: Annotated[Literal["auto", "least_squares", "nelder_mead"], Folded] = "auto"
-    """`auto` takes the derivative-free `nelder_mead` for stochastic models and discrete inputs."""
-    max_evaluations: Count | None = None
-    """The most parameter sets that one start may try; by default 400 for each parameter, and 400 more."""
-    compare: dict[str, Values] = {}
-    """Named parameter sets that are evaluated beside the fits, and not optimised."""
-    scenario: str | None = None
-    """A scenario whose changes apply to every draw and fit, so that the fits project it; by default none."""
-
-
-class Correlation(Section):
-    """A rank correlation between two varied inputs."""
-
-    between: tuple[str, str]
-    """The two inputs."""
-    rho: Annotated[Number, Field(gt=-1, lt=1)]
-    """Spearman's coefficient."""
-
-
-class Samples(Section):
-    """The size of each design. One number stands for all three."""
-
-    lhs: Count = 1000
-    """Latin hypercube draws."""
-    sobol: Count = 1024
-    """Base samples, best a power of two. Each costs k + 2 runs for k inputs or groups; 2k + 2 with second order."""
-    morris: Count = 50
-    """Trajectories. Each costs k + 1 runs."""
 
 
 class Replicates(Section):
@@ -118,59 +35,6 @@ class Replicates(Section):
     """For each point of the Latin hypercube, Sobol and Morris designs."""
     scenarios: Count = 1
     """For each scenario."""
-
-
-def _for_all(section: type[Section]) -> BeforeValidator:
-    def spread(value: Any) -> Any:
-        return value if isinstance(value, dict | section) else dict.fromkeys(section.model_fields, value)
-
-    return BeforeValidator(spread, json_schema_input_type=section | int)
-
-
-class Sensitivity(Section):
-    """Which inputs drive the outputs."""
-
-    parameters: Parameters
-    """The inputs to vary, each with its distribution."""
-    outputs: Names = []
-    """The outputs to analyse; by default all."""
-    methods: Annotated[
-        list[Annotated[Method, Folded]], Listed, AfterValidator(lambda names: list(dict.fromkeys(names)))
-    ] = Field(default=["linear", "lmg", "prcc"], min_length=1)
-    """Any of `linear`, `lmg`, `prcc`, `pawn`, `delta`, `sobol` and `morris`. Each brings its own design."""
-    samples: Annotated[Samples, _for_all(Samples)] = Samples()
-    """The size of the designs."""
-    scenario: str | None = None
-    """A scenario whose changes apply to every run; by default none."""
-    correlations: list[Correlation] = []
-    """Rank correlations. `sobol` and `morris` refuse them."""
-    groups: dict[str, Annotated[Names, Field(min_length=1)]] = {}
-    """Named sets of inputs that `lmg` and `sobol` treat as one. Other inputs stand alone."""
-    second_order: bool = False
-    """Also estimate Sobol indices of pairs."""
-    levels: Annotated[Whole, Field(ge=2, le=1000, multiple_of=2)] = 4
-    """Levels of the Morris grid."""
-    resamples: Annotated[Whole, Field(ge=20, le=100_000)] = 1000
-    """Bootstrap resamples behind each interval."""
-
-    @property
-    def designs(self) -> list[str]:
-        return list(dict.fromkeys(DESIGN_OF[method] for method in self.methods))
-
-    @property
-    def factors(self) -> dict[str, list[str]]:
-        """Each group, and each input outside the groups, with its members, in the order of `parameters`."""
-        home = {member: group for group, members in self.groups.items() for member in members}
-        factors: dict[str, list[str]] = {}
-        for name in self.parameters:
-            factors.setdefault(home.get(name, name), []).append(name)
-        return factors
-
-    def block(self, design: str) -> int:
-        """The points that one sample of `design` takes."""
-        if design == "sobol":
-            return len(self.factors) * (2 if self.second_order else 1) + 2
-        return len(self.parameters) + 1 if design == "morris" else 1
 
 
 class Resources(Section):
@@ -190,7 +54,7 @@ Axis = Annotated[list[JsonValue] | dict[str, Values], Field(min_length=1)]
 class Study(Section):
     """One model and the questions asked of it. Paths are relative to the study file."""
 
-    model: Annotated[ModelSpec, BeforeValidator(_model_text, json_schema_input_type=ModelSpec | str)]
+    model: Annotated[ModelSpec, BeforeValidator(from_text, json_schema_input_type=ModelSpec | str)]
     """What to run."""
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
     """The source of every random number: designs, models' seeds and the bootstrap."""
@@ -211,7 +75,7 @@ class Study(Section):
     of values, or any name with a mapping of named changes."""
     published: list[Published] = []
     """Figures to show beside the computed ones."""
-    replicates: Annotated[Replicates, _for_all(Replicates)] = Replicates()
+    replicates: Annotated[Replicates, for_all(Replicates)] = Replicates()
     """Runs of a stochastic model at each point."""
     batch_size: Count | None = None
     """Runs in one job; by default chosen from the design's size and the model's cost."""
@@ -290,7 +154,7 @@ class Study(Section):
         """The parameter sets in each design of the study."""
         points = {"calibration": self.calibration.samples} if self.calibration else {}
         if section := self.sensitivity:
-            points |= {name: getattr(section.samples, name) * section.block(name) for name in section.designs}
+            points |= {name: section.size(name) * section.block(name) for name in section.designs}
         return points | ({"scenarios": len(self.all_scenarios)} if self.all_scenarios else {})
 
     def runs_per_sample(self, design: str) -> int:

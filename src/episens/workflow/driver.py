@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 from episens.errors import EpisensError, suggestion
 from episens.execution.processes import interrupt_after
 from episens.workflow import warm, workspace
-from episens.workflow.planning.plan import ERRORS, PLAN, PRODUCTS, SUMMARY, Plan, design_tables
+from episens.workflow.planning.plan import ERRORS, PLAN, SUMMARY, Plan
 
 PYTHON = [sys.executable, "-P", "-m", "episens.workflow"]
 # How `episens run` names its study and itself, and collects the reason for a failure.
@@ -129,58 +129,19 @@ class Studies:
         return [
             str(self._folder(name) / path)
             for name, plan in self._plans.items()
-            for path in [*map(plan.ticket, plan.steps), *self._tables(plan), "report.html"]
-        ]
-
-    @staticmethod
-    def _tables(plan: Plan) -> list[str]:
-        return [
-            path
-            for step in plan.steps
-            if step.startswith(("gather", "fits", "analyse"))
-            for path in PRODUCTS[step]
+            for path in [*map(plan.ticket, plan.steps), *plan.tables, "report.html"]
         ]
 
     def ticket(self, step: str) -> Paths:
         return self._paths(lambda plan, wildcards: [plan.ticket(step.format_map(wildcards))])
 
-    @property
-    def baseline(self) -> Paths:
-        """What a design waits for: the best fit, if it is built on that."""
-        return self._paths(
-            lambda plan, wildcards: (
-                ["calibration.json"]
-                if "fits" in plan.steps
-                and plan.study["baseline"] == "best"
-                and wildcards.design != "calibration"
-                else []
-            )
-        )
+    def needs(self, step: str) -> Paths:
+        return self._paths(lambda plan, wildcards: plan.needs[step.format_map(wildcards)])
 
     @property
-    def batches(self) -> Paths:
-        return self._paths(
-            lambda plan, w: [f"work/{w.design}/batch-{k}.done" for k in range(plan.jobs[w.design])]
-        )
-
-    @property
-    def optimised(self) -> Paths:
-        return self._paths(lambda plan, _: [f"work/optimise/{k}.json" for k in range(plan.jobs["optimise"])])
-
-    @property
-    def sensitivity_runs(self) -> Paths:
-        return self._paths(
-            lambda plan, _: [
-                path
-                for design in plan.designs
-                if design not in ("calibration", "scenarios")
-                for path in design_tables(design)
-            ]
-        )
-
-    @property
-    def tables(self) -> Paths:
-        return self._paths(lambda plan, _: self._tables(plan))
+    def designs(self) -> str:
+        """The pattern of the wildcard `design`."""
+        return "|".join(sorted({design for plan in self._plans.values() for design in plan.designs}))
 
     def _resources(self, wildcards: Any) -> dict[str, int]:
         return self._plans[wildcards.get("study", "")].study["resources"]

@@ -5,32 +5,125 @@ import resource
 import sys
 import time
 import traceback
+from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
+from inspect import signature
+from math import inf
 from pathlib import Path
+from typing import Any
 
+from episens.calibration.loss import Loss, needed_outputs
 from episens.errors import EpisensError
+from episens.execution.reads import Ledger, Watch
+from episens.execution.runner import Runner
+from episens.execution.runs import Recipe, derive_seed
+from episens.execution.store import Store
 from episens.results.atomic import write_text
-from episens.workflow.planning.plan import ERRORS, PLAN, Plan
+from episens.results.formats import read_json
+from episens.study.declarations import DESIGNS
+from episens.study.schema import Study
+from episens.study.targets import Target
+from episens.workflow.planning.dependencies import fingerprint
+from episens.workflow.planning.plan import ERRORS, PLAN, READS, Plan
 
-# A job imports only its own stage.
-_STAGES = {
-    "sample": ("running", "sample"),
-    "run": ("running", "run_batch"),
-    "gather": ("gathering", "gather"),
-    "optimise": ("optimising", "optimise_starts"),
-    "fits": ("fitting", "tabulate_fits"),
-    "analyse": ("analysing", "analyse"),
-    "report": ("reporting", "report"),
-}
+_OUTLIVED = "this job belongs to an earlier version of the study"
+
+
+@dataclass(frozen=True)
+class Job:
+    """The values that a stage's `main` may name as its arguments. A stage never sees this object."""
+
+    plan: Plan
+    results: Path
+    step: str
+    design: str
+    batch: int = 0
+
+    @cached_property
+    def study(self) -> Study:
+        return Study.model_validate(self.plan.study)
+
+    @property
+    def model(self) -> dict[str, Any]:
+        return self.plan.model
+
+    @property
+    def fingerprint(self) -> str:
+        return self.plan.steps[self.step]
+
+    @property
+    def jobs(self) -> int:
+        """How many share the runs that this step deals out, makes or collects."""
+        return self.plan.jobs["optimise" if self.step in ("optimise", "fits") else self.design]
+
+    @cached_property
+    def loss(self) -> Loss | None:
+        if not self.study.calibration or self.design not in ("calibration", "fits"):
+            return None
+        targets = [Target(**target) for target in self.plan.targets]
+        return Loss(targets, self.study.calibration.loss, self.study.replicates.calibration)
+
+    @property
+    def baseline(self) -> dict[str, Any]:
+        study = self.study
+        if not study.calibration:
+            return dict(study.settings)
+        if study.baseline == "best":
+            return study.settings | read_json(self.results / "calibration.json")["best_values"]
+        return study.settings | study.calibration.compare[study.baseline]
+
+    @property
+    def recipe(self) -> Recipe:
+        study, design, needed = self.study, self.design, None
+        if design == "calibration" and self.loss:
+            needed = needed_outputs(self.loss.targets)
+        elif study.sensitivity and design in DESIGNS:
+            needed = dict.fromkeys(study.sensitivity.outputs, inf) or None
+        seed = derive_seed(study.seed, f"{'calibration' if self.loss else design}/runs")
+        return Recipe(
+            (study.settings if self.loss else self.baseline) | study.changes_for(design),
+            needed if self.model["selective"] else None,
+            study.replicates_of(design),
+            seed if self.model["stochastic"] else None,
+            self.plan.identity,
+            self.plan.named,
+        )
+
+    @property
+    def store(self) -> Store:
+        """The design's runs."""
+        return Store(
+            self.results / "work" / "runs" / self.design, f"{self.plan.retries}/{self.study.model.timeout}"
+        )
+
+    @property
+    def searched(self) -> Store:
+        """The runs that searches of this loss have made."""
+        prefix = fingerprint(self.plan.identity, self.study.settings, self.plan.targets)[:20]
+        return Store(self.store.folder.with_name(self.step), self.store.attempt, prefix)
+
+    @property
+    def ledger(self) -> Ledger:
+        return Ledger(self.results.resolve() / READS, Path(self.plan.folder))
+
+    @property
+    def runner(self) -> Runner:
+        plan = self.plan
+        watch = Watch(self.ledger, plan.model["hash"], plan.watched.keys(), plan.made_at)
+        return Runner(self.study, Path(plan.folder), watch, plan.watched, plan.files)
+
+    def require_current(self) -> None:
+        """Stop a job that outlived its workflow from writing over the results of a later, edited study."""
+        if not (self.results / self.plan.ticket(self.step)).exists():
+            raise EpisensError(_OUTLIVED)
 
 
 def preload(words: list[str]) -> None:
     """Import what the job `words` will need, for it and for the jobs that are forked later."""
     stage, _, *arguments = words
-    modules = ["pandas", "pyarrow.parquet", "pyarrow.compute", f"episens.workflow.{_STAGES[stage][0]}"]
-    if stage == "sample" and arguments != ["scenarios"]:
-        modules += ["episens.design", "scipy.stats"]
-    for module in modules:
+    modules = ["pandas", "pyarrow.parquet", "pyarrow.compute", f"episens.workflow.stages.{stage}"]
+    for module in modules + ["scipy.stats"] * (stage == "sample" and arguments != ["scenarios"]):
         import_module(module)
     gc.freeze()  # a fork's collector would otherwise copy every page of them
 
@@ -43,21 +136,21 @@ def _peak_megabytes() -> float:
 
 def run_stage(words: list[str]) -> int:
     """Do one job: a stage, its ticket and its arguments. A failure is left in a file for the workflow to show."""
-    from episens.workflow.context import Context
-
     stage, ticket, arguments = words[0], Path(words[1]), words[2:]
     results = ticket.parents[2]
-    started = time.monotonic()
+    started, source = time.monotonic(), ""
     complaint = results / ERRORS / f"{'-'.join([stage, *arguments])}.txt"
     try:
         plan = Plan.load(results / PLAN)
-        if ticket.name not in {Path(plan.ticket(step)).name for step in plan.steps}:
-            raise EpisensError("this job belongs to an earlier version of the study")
-        module, function = _STAGES[stage]
-        work = getattr(import_module(f"episens.workflow.{module}"), function)
-        work(Context(plan, results), *(int(word) if word.isdigit() else word for word in arguments))
+        step, source = ticket.stem, f"{plan.source}: "
+        if ticket.suffix[1:] != plan.steps.get(step):
+            raise EpisensError(_OUTLIVED)
+        design = step.partition("-")[2] or ("fits" if step == "fits" else "calibration")
+        job = Job(plan, results, step, design, *(int(word) for word in arguments if word.isdigit()))
+        main = import_module(f"episens.workflow.stages.{stage}").main
+        main(**{name: getattr(job, name) for name in signature(main).parameters})
     except Exception as error:
-        message = str(error) if isinstance(error, EpisensError | OSError) else traceback.format_exc()
+        message = f"{source}{error}" if isinstance(error, EpisensError | OSError) else traceback.format_exc()
         print(message, flush=True)
         write_text(complaint, message)
         return 1

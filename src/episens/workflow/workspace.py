@@ -9,7 +9,7 @@ from typing import IO
 
 from episens.errors import EpisensError
 from episens.results.atomic import PARTIAL
-from episens.workflow.planning.plan import ERRORS, PLAN, PRODUCTS, TICKETS, Plan
+from episens.workflow.planning.plan import ERRORS, PLAN, TICKETS, Plan
 
 _PROBE_BYTES = 10_000_000
 
@@ -33,13 +33,11 @@ def lock(results: Path) -> IO[str]:
     return file
 
 
-def require_own_folder(results: Path, study: Path) -> None:
+def require_own_folder(results: Path, study: Path, products: dict[str, list[str]]) -> None:
     """Refuse a folder in which starting a run would remove or replace the user's own files."""
     ours = (results / PLAN).exists() or (results / "provenance.json").exists()
     taken = (
-        []
-        if ours
-        else [path for products in PRODUCTS.values() for name in products for path in results.glob(name)]
+        [] if ours else [path for names in products.values() for name in names for path in results.glob(name)]
     )
     if results.resolve() == study.resolve().parent or taken:
         raise EpisensError(
@@ -60,7 +58,7 @@ def adopt(plan: Plan, results: Path) -> None:
     current = {results / plan.ticket(step) for step in plan.steps}
     for ticket in set((results / TICKETS).glob("*")) - current:
         ticket.unlink()
-    for step, products in PRODUCTS.items():
+    for step, products in plan.products.items():
         if step not in plan.steps or not (results / plan.ticket(step)).exists():
             for path in [path for product in products for path in results.glob(product)]:
                 _remove(path)

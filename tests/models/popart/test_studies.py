@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from episens.models.popart import popart
-from episens.study.compatibility import incompatibilities
+from episens.study.checks.compatibility import incompatibilities
 from episens.study.reading import read_study
 from tests.models.popart.boxes import CALIBRATION, PROCESS
 from tests.models.popart.reference import COUNTRIES

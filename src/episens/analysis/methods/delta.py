@@ -13,6 +13,7 @@ from episens.analysis.numerics.arithmetic import ranks
 from episens.analysis.numerics.bootstrap import margin
 from episens.analysis.numerics.slices import BINS, histograms, lower_bound, slice_bootstrap, slice_inputs
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 
 def layout(sample: Sample) -> dict[str, list[str]]:
@@ -84,3 +85,23 @@ def _kernels(spread: np.ndarray, rows: np.ndarray) -> np.ndarray:
     width = spread * (0.75 * rows) ** -0.2
     offsets = _scores(np.arange(BINS + 1) - 0.5, BINS) - _scores(np.arange(BINS), BINS)[:, None]
     return np.diff(ndtr(offsets / width[:, None, None]), axis=2)
+
+
+METHOD = Method(
+    "delta",
+    "Delta indices",
+    "lhs",
+    {
+        "delta": Statistic(
+            "Delta",
+            "unitless",
+            "How far knowing an input shifts the output's whole distribution, from 0 to 1.",
+        )
+    },
+    rank=5,
+    layout=layout,
+    estimate=estimate,
+    matters=0.3,
+    slow=True,
+    bias_resamples=50,
+)

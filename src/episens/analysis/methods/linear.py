@@ -13,6 +13,7 @@ from episens.analysis.numerics.bootstrap import percentile_interval, share_inter
 from episens.analysis.numerics.regression import Regression, contrast_label
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
+from episens.study.declarations import Method, Statistic
 
 
 def layout(sample: Sample) -> dict[str, list[str]]:
@@ -78,3 +79,24 @@ def _standardised(model: Regression, slopes: np.ndarray, columns: list[int]) -> 
     low, high = np.sqrt(share_interval(variance))
     note = "without sign: the standard deviation of the categories' effects over the output's"
     return Index("standardised", term.owner, np.sqrt(variance[0]), low, high, note, np.sqrt(variance))
+
+
+METHOD = Method(
+    "the linear model",
+    "Linear model",
+    "lhs",
+    {
+        "standardised": Statistic(
+            "Standardised coefficient",
+            "unitless",
+            "Standard deviations of the output for one standard deviation of the input, in a linear model.",
+            signed=True,
+        ),
+        "coefficient": Statistic("Coefficient", "output", signed=True),
+    },
+    rank=3,
+    layout=layout,
+    estimate=estimate,
+    headline_rank=8,
+    matters=0.3,
+)

@@ -12,6 +12,7 @@ from episens.analysis.index import ROUNDING, Index, undefined
 from episens.analysis.numerics.arithmetic import standardise
 from episens.analysis.numerics.bootstrap import share_interval
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 EXACT = 20
 # Up to here every resample is exact too. Beyond, a few orderings are enough to measure the spread.
@@ -153,3 +154,21 @@ def _gains(xx: np.ndarray, xy: np.ndarray, players: list[list[int]], ordering: n
     starts = np.cumsum([0] + [len(players[player]) for player in ordering[:-1]])
     gains = np.add.reduceat(np.linalg.solve(lower, xy[:, order]) ** 2, starts, axis=1)
     return gains[:, np.argsort(ordering)]
+
+
+METHOD = Method(
+    "LMG",
+    "Variance shares (LMG)",
+    "lhs",
+    {
+        "share": Statistic(
+            "LMG share",
+            "share",
+            "LMG divides the variance that a linear model explains, R², among the inputs.",
+        )
+    },
+    rank=2,
+    layout=layout,
+    estimate=estimate,
+    matters=0.1,
+)

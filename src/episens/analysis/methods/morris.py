@@ -13,6 +13,7 @@ from episens.analysis.index import ROUNDING, Index, require, undefined
 from episens.analysis.numerics.arithmetic import standardise
 from episens.analysis.numerics.bootstrap import margin
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 _LEAST_TRAJECTORIES = 4
 
@@ -63,3 +64,19 @@ def _index(
     half = margin(draws, size) + ROUNDING
     low, high = (value - half).clip(min=0), value + half
     return Index(statistic, name, value * unit, low * unit, high * unit, draws=draws * unit)
+
+
+METHOD = Method(
+    "Morris",
+    "Morris screening",
+    "morris",
+    {
+        "mu_star": Statistic("Morris μ*", "output", "μ* is the mean size of an input's elementary effects."),
+        "sigma": Statistic("Morris σ", "output", "A large σ points to curvature or interactions."),
+    },
+    rank=7,
+    layout=layout,
+    estimate=estimate,
+    headline_rank=4.5,
+    matters=0.3,
+)

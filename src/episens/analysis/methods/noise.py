@@ -8,6 +8,7 @@ from episens.analysis.index import Index, require
 from episens.analysis.numerics.arithmetic import standardise
 from episens.analysis.numerics.bootstrap import percentile_interval
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 _LEAST_SAMPLES = 4
 
@@ -30,3 +31,14 @@ def estimate(sample: Sample, runs: np.ndarray) -> Iterator[Index]:
     of_runs = of_means + within * (1 - 1 / replicates)
     draws = (within / np.where(of_runs > 1e-14, of_runs, np.nan)).clip(0, 1)
     yield Index("share", "", draws[0], *percentile_interval(draws))
+
+
+METHOD = Method(
+    "the share of noise",
+    "Noise",
+    "lhs",
+    {"share": Statistic("Noise", "share")},
+    rank=9,
+    layout=layout,
+    estimate=estimate,
+)

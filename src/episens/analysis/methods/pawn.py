@@ -14,6 +14,7 @@ from episens.analysis.numerics.arithmetic import ranks
 from episens.analysis.numerics.bootstrap import margin
 from episens.analysis.numerics.slices import histograms, lower_bound, slice_bootstrap, slice_inputs
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 _SLICES = 10
 
@@ -58,3 +59,22 @@ def _distances(shares: np.ndarray) -> np.ndarray:
     cumulative = shares.cumsum(axis=2)
     gaps = cumulative / cumulative[:, :, -1:].clip(min=1e-300) - cumulative.sum(axis=1, keepdims=True)
     return np.array([np.median(np.abs(gap).max(axis=2), axis=1) for gap in (gaps, gaps - gaps[0])])
+
+
+METHOD = Method(
+    "PAWN",
+    "PAWN indices",
+    "lhs",
+    {
+        "median": Statistic(
+            "PAWN",
+            "unitless",
+            "The median distance between the output's distribution and that with an input held.",
+        )
+    },
+    rank=6,
+    layout=layout,
+    estimate=estimate,
+    matters=0.3,
+    slow=True,
+)

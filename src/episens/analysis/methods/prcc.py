@@ -8,6 +8,7 @@ from episens.analysis.index import Index, undefined
 from episens.analysis.numerics.arithmetic import ranks, standardise
 from episens.analysis.numerics.bootstrap import percentile_interval
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 _NOTHING_LEFT = 1e-12
 
@@ -41,3 +42,21 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
             f"{term.label} against {term.reference}" if term.label != name else model.note,
         )
         yield Index("prcc", name, draws[0], *percentile_interval(draws), note, draws)
+
+
+METHOD = Method(
+    "PRCC",
+    "Partial rank correlations",
+    "lhs",
+    {
+        "prcc": Statistic(
+            "PRCC",
+            "unitless",
+            "The rank correlation with the output, once the other inputs are allowed for.",
+            signed=True,
+        )
+    },
+    rank=4,
+    layout=layout,
+    estimate=estimate,
+)

@@ -14,6 +14,7 @@ from episens.analysis.index import Index, require, undefined
 from episens.analysis.numerics.arithmetic import is_constant, standardise
 from episens.analysis.numerics.bootstrap import percentile_interval
 from episens.analysis.sample import Sample
+from episens.study.declarations import Method, Statistic
 
 _LEAST_BLOCKS = 8
 
@@ -55,3 +56,27 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
             closed = means(ba[:, j, None] * ab[:, j + 1 :] - a * b) / variance
             for offset, k in enumerate(range(j + 1, len(names))):
                 yield index("second", [name, names[k]], closed[:, offset] - first[:, j] - first[:, k])
+
+
+METHOD = Method(
+    "Sobol",
+    "Sobol indices",
+    "sobol",
+    {
+        "total": Statistic(
+            "Sobol total",
+            "share",
+            "The total index adds every interaction that an input takes part in, so totals can sum past 100%.",
+        ),
+        "first": Statistic(
+            "Sobol first order",
+            "share",
+            "The first-order index is the share of variance that an input causes alone.",
+        ),
+        "second": Statistic("Sobol second order", "share"),
+    },
+    rank=1,
+    layout=layout,
+    estimate=estimate,
+    matters=0.1,
+)

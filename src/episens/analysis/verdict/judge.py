@@ -6,19 +6,16 @@ from dataclasses import asdict, dataclass
 from itertools import combinations, permutations
 from typing import Any
 
-from episens.analysis.engine import UNITS
 from episens.analysis.evidence import Evidence
 from episens.analysis.index import listing
-from episens.analysis.method import METHODS
 from episens.analysis.verdict import ranking
+from episens.study.declarations import DESIGNS
 
 ENOUGH_FIT = 0.7
 WIDEST_MARGIN = 0.1
-WIDEST_MORRIS_MARGIN = 0.25
+WIDEST_RELATIVE_MARGIN = 0.25
 MOST_NOISE = 0.1
 ROWS_PER_INPUT = 10
-_PREFERENCE = ["sobol", "lmg", "linear", "prcc", "delta", "pawn", "morris"]
-_SAMPLES = {"sobol": "Sobol base samples", "morris": "Morris trajectories", "lhs": "samples", "table": "rows"}
 
 
 @dataclass(frozen=True)
@@ -53,13 +50,19 @@ def _fit(evidence: Evidence) -> float:
     return evidence.readings["fit"][""].estimate
 
 
-def _trust(evidence: Evidence) -> tuple[bool, int]:
+def _trust(evidence: Evidence) -> tuple[bool, float]:
     """Sorts first the method whose ranking is judged: never a poor fit, if there is a choice."""
-    return _fit(evidence) < ENOUGH_FIT, _PREFERENCE.index(evidence.method)
+    return _fit(evidence) < ENOUGH_FIT, evidence.declared.rank
 
 
 def _title(evidence: Evidence) -> str:
-    return METHODS[evidence.method].title
+    return evidence.declared.title
+
+
+def _counted(evidence: Evidence) -> str:
+    if evidence.blocks:
+        return DESIGNS[evidence.design].counted
+    return "rows" if evidence.design == "table" else "samples"
 
 
 def _sentence(text: str) -> str:
@@ -73,7 +76,7 @@ def _percent(share: float) -> str:
 def _undefined(methods: list[Evidence], anything: bool) -> Iterator[Finding]:
     affected: dict[str, dict[str, None]] = {}
     for one in methods:
-        for reading in one.readings[METHODS[one.method].main].values():
+        for reading in one.readings[one.declared.main].values():
             if math.isnan(reading.estimate):
                 affected.setdefault(reading.note.removeprefix("undefined: "), {})[_title(one)] = None
     for reason, titles in affected.items():
@@ -126,9 +129,7 @@ def _ranking(evidence: Evidence) -> Finding:
 def _zero(defined: list[Evidence]) -> Finding:
     by_methods: dict[str, list[str]] = {}
     for name in dict.fromkeys(name for one in defined for name in one.main):
-        titles = [
-            _title(one) for one in defined if name in one.main and ranking.is_zero(one.main[name], one.method)
-        ]
+        titles = [_title(one) for one in defined if name in one.main and ranking.is_zero(one, name)]
         if titles:
             every = len(titles) == len(defined) > 1
             by_methods.setdefault("every method" if every else listing(titles), []).append(name)
@@ -166,7 +167,7 @@ def _margin(evidence: Evidence) -> float:
     """Half the widest interval; for Morris, whose indices have units, as a share of the largest."""
     main = evidence.main.values()
     widest = max((reading.high - reading.low) / 2 for reading in main)
-    scale = max(reading.estimate for reading in main) if evidence.method == "morris" else 1
+    scale = max(reading.estimate for reading in main) if evidence.unitful else 1
     return widest / scale if scale > 0 and math.isfinite(widest) else 0.0
 
 
@@ -174,19 +175,19 @@ def _samples(defined: list[Evidence]) -> Iterator[Finding]:
     """For each design, how precise its preferred method is, and what size would do."""
     for design in dict.fromkeys(one.design for one in defined):
         one = next(one for one in defined if one.design == design)
-        margin, morris = _margin(one), one.method == "morris"
-        target = WIDEST_MORRIS_MARGIN if morris else WIDEST_MARGIN
-        shown, aim = (f"±{x:.0%} of the largest index" if morris else f"±{x:.2g}" for x in (margin, target))
+        margin, relative = _margin(one), one.unitful
+        target = WIDEST_RELATIVE_MARGIN if relative else WIDEST_MARGIN
+        shown, aim = (f"±{x:.0%} of the largest index" if relative else f"±{x:.2g}" for x in (margin, target))
         needs = {}
         if margin > target:
             needs[f"bring that to {aim}"] = (margin / target) ** 2
         if one is defined[0] and (growths := [p.growth for p in ranking.places(one) if not p.settled]):
             needs["settle the order"] = max(growths)
-        if one.design not in UNITS and one.used < (least := ROWS_PER_INPUT * len(one.main)):
+        if not one.blocks and one.used < (least := ROWS_PER_INPUT * len(one.main)):
             needs[f"give each input the {ROWS_PER_INPUT} rows that reliable intervals need"] = (
                 least / one.used
             )
-        text = f"With {one.used:,} {_SAMPLES[design]}, the widest interval by {_title(one)} is {shown}"
+        text = f"With {one.used:,} {_counted(one)}, the widest interval by {_title(one)} is {shown}"
         if needs:
             yield Finding("samples", False, f"{text}; {_advice(one.size, needs)}.")
         else:
@@ -224,11 +225,11 @@ def _noise(evidence: list[Evidence], replicates: int | None) -> Iterator[Finding
 
 
 def _failures(methods: list[Evidence]) -> Iterator[Finding]:
-    for design, one in {one.design: one for one in methods}.items():
+    for one in {one.design: one for one in methods}.values():
         if 0 < one.used < one.size:
-            unit = f"{_title(one)} {UNITS[design]}" if design in UNITS else _SAMPLES[design]
+            unit = f"{_title(one)} {one.blocks}" if one.blocks else _counted(one)
             text = (
-                f"{one.size - one.used:,} of {one.size:,} {unit} were dropped{' whole' * (design in UNITS)} "
+                f"{one.size - one.used:,} of {one.size:,} {unit} were dropped{' whole' * bool(one.blocks)} "
                 "for a failed run or a missing value; the indices describe the rest, and are biased if "
                 "the losses gather in one region."
             )

@@ -14,8 +14,6 @@ STABLE = 0.9
 TIE = 0.1
 """Two inputs are tied if their indices surely differ by less than this share of the larger."""
 _SURE = 0.975
-# The share of the leading index that makes an input matter. Variances go as the square of the other scales.
-_MATTERS = {"sobol": 0.1, "lmg": 0.1, "linear": 0.3, "morris": 0.3, "pawn": 0.3, "delta": 0.3}
 
 
 @dataclass(frozen=True)
@@ -35,10 +33,9 @@ class Place:
         return self.support >= STABLE or self.tied
 
 
-def is_zero(reading: Reading, method: str) -> bool:
-    rounding = (
-        0.0 if method == "morris" else ROUNDING
-    )  # Morris's indices have units, and allow for it already
+def is_zero(evidence: Evidence, name: str) -> bool:
+    reading = evidence.main[name]
+    rounding = 0.0 if evidence.unitful else ROUNDING  # an index with a unit allows for it already
     return not (reading.low > rounding or reading.high < -rounding)
 
 
@@ -48,8 +45,7 @@ def ordered(evidence: Evidence) -> list[str]:
 
 
 def leaders(evidence: Evidence) -> list[str]:
-    main = evidence.main
-    return [name for name in ordered(evidence) if not is_zero(main[name], evidence.method)][:LEADERS]
+    return [name for name in ordered(evidence) if not is_zero(evidence, name)][:LEADERS]
 
 
 def _lead(first: Reading, second: Reading) -> np.ndarray:
@@ -92,15 +88,15 @@ def reversals(first: Evidence, second: Evidence) -> list[tuple[str, str]]:
 
 def overlooked(seer: Evidence, blind: Evidence) -> list[str]:
     """Inputs that matter by one method, and that the other cannot tell from zero."""
-    if seer.method not in _MATTERS:  # PRCC is large for any input that is detectable, however slight
+    if seer.declared.matters is None:  # PRCC is large for any input that is detectable, however slight
         return []
     seen, missed = seer.main, blind.main
-    bar = _MATTERS[seer.method] * max(abs(reading.estimate) for reading in seen.values())
+    bar = seer.declared.matters * max(abs(reading.estimate) for reading in seen.values())
     return [
         name
         for name, reading in seen.items()
         if name in missed
-        and is_zero(missed[name], blind.method)
-        and not is_zero(reading, seer.method)
+        and is_zero(blind, name)
+        and not is_zero(seer, name)
         and min(abs(reading.low), abs(reading.high)) >= bar
     ]

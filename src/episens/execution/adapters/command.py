@@ -18,7 +18,7 @@ from episens.errors import EpisensError
 from episens.execution.outcomes import RunFailed
 from episens.execution.processes import describe_exit, kill_tree
 from episens.execution.sources import is_file, listed_files
-from episens.study.schema import ModelSpec
+from episens.study.sections.model import ModelSpec
 
 _SHELL_WORDS = {"|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1", "&"}
 _KEPT_CHARACTERS = 2000

@@ -16,7 +16,8 @@ from episens.errors import EpisensError, suggestion
 from episens.execution.adapters.command import Command
 from episens.execution.processes import LOADING_VARIABLE
 from episens.interface import Input, Model
-from episens.study.schema import ModelSpec, Study
+from episens.study.schema import Study
+from episens.study.sections.model import ModelSpec
 
 ENTRY_POINTS = "episens.models"
 

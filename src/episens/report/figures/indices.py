@@ -12,18 +12,10 @@ from episens.report.figures.plots import Marks, from_zero, row_chart
 from episens.report.reading.draws import Draws
 from episens.report.reading.indices import STATISTICS, Analysis, Key
 from episens.report.wording import count, joined, literal
+from episens.study.declarations import DESIGNS, METHODS
 
 MOST_ROWS, MOST_LINES, MOST_PANELS, MOST_POINTS, MOST_AVERAGED = 15, 6, 6, 300, 50_000
 MOST_NOTES = 6
-_HEADINGS = {
-    "sobol": "Sobol indices",
-    "lmg": "Variance shares (LMG)",
-    "linear": "Linear model",
-    "prcc": "Partial rank correlations",
-    "morris": "Morris screening",
-    "delta": "Delta indices",
-    "pawn": "PAWN indices",
-}
 
 
 def _axis(analysis: Analysis, key: Key) -> str:
@@ -51,7 +43,7 @@ def ranking(analysis: Analysis, *keys: Key) -> list[Picture]:
     if len(keys) > 1:
         across = across.replace(STATISTICS[keys[0]].title, "Index")
     labels = [(name, analysis.source.labels.description(name)) for name in names]
-    title = f"{_HEADINGS[method]}: {analysis.title}"
+    title = f"{METHODS[method].heading}: {analysis.title}"
     chart = row_chart(title, labels, marks, across, bars=not STATISTICS[keys[0]].signed, zero=True)
     explained = analysis.whole(("linear", "r2")) if method in ("linear", "lmg") else ""
     caption = joined(
@@ -96,7 +88,7 @@ def convergence(analysis: Analysis, rows: pd.DataFrame) -> list[Picture]:
     rows = rows[(rows["method"] == key[0]) & (rows["statistic"] == key[1])]
     ranked = analysis.ranked(key)
     chart = Chart(f"Convergence: {analysis.title}")
-    across = {"sobol": "Base samples", "morris": "Trajectories"}.get(key[0], "Draws")
+    across = DESIGNS[METHODS[key[0]].design].samples.capitalize()
     axes = chart.panel(f"{across} used", _axis(analysis, key))
     for index, name in enumerate(ranked.index[:MOST_LINES]):
         line = rows[rows["parameter"] == name].sort_values("samples")

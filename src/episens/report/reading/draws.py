@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from episens.report.reading.estimates import interpolate
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
+from episens.study.declarations import DESIGNS
 
 MOST_SERIES_RUNS = 5_000
 
@@ -22,16 +23,16 @@ class Draws:
     values: pd.Series
     thinned: bool
 
-    def inputs(self, source: Source, names: list[str], most: int) -> pd.DataFrame:
+    def inputs(self, source: Stored, names: list[str], most: int) -> pd.DataFrame:
         """The inputs of the first draws that have a value."""
         run_ids = self.values.dropna().index[:most]
         rows = source.rows_before(self.design, max(run_ids, default=0) + 1)
         return source.columns(self.design, ["run_id", *names], rows).set_index("run_id").loc[run_ids]
 
 
-def draws(source: Source, output: str, time: float | None) -> Draws | None:
+def draws(source: Stored, output: str, time: float | None) -> Draws | None:
     """Morris's grid is no sample of the inputs' distributions, so it gives none."""
-    design = next((name for name in ("lhs", "sobol") if name in source.designs), None)
+    design = next((name for name in DESIGNS if name in source.designs and not DESIGNS[name].steps), None)
     if design is None:
         return None
     replicates = source.study.replicates_of(design)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from episens.report.reading.stored import Curve, Source
+from episens.report.reading.stored import Curve, Stored
 
 MOST_TIMES = 600
 
@@ -45,7 +45,7 @@ def interpolate(curve: Curve, times: np.ndarray | float) -> np.ndarray:
 
 
 def replicate_values(
-    source: Source, design: str, output: str, cases: Sequence[str], time: float | None = None
+    source: Stored, design: str, output: str, cases: Sequence[str], time: float | None = None
 ) -> tuple[pd.DataFrame, float | None]:
     """An output with a row for each case and a column for each replicate; NaN where a run has no value.
 
@@ -67,7 +67,7 @@ def replicate_values(
 
 
 def estimate(
-    source: Source, design: str, output: str, cases: Sequence[str], time: float | None = None
+    source: Stored, design: str, output: str, cases: Sequence[str], time: float | None = None
 ) -> tuple[pd.DataFrame, float | None]:
     """`replicate_values`, summarised."""
     values, time = replicate_values(source, design, output, cases, time)
@@ -87,7 +87,7 @@ class Band:
         return float(np.mean([interpolate(curve, time) for curve in self.curves]))
 
 
-def bands(source: Source, design: str, output: str, cases: Sequence[str]) -> dict[str, Band]:
+def bands(source: Stored, design: str, output: str, cases: Sequence[str]) -> dict[str, Band]:
     """The series of each case that has it."""
     runs = source.cases(design)
     rows, places = runs.finished(cases)
@@ -110,7 +110,7 @@ def _band(curves: list[Curve]) -> Band:
     return Band(times, values.mean(axis=0), margin(values.std(axis=0, ddof=1), len(curves)), curves)
 
 
-def scenario_summary(source: Source) -> pd.DataFrame:
+def scenario_summary(source: Stored) -> pd.DataFrame:
     """The rows of scenarios.csv."""
     names, outputs = list(source.study.all_scenarios), source.scalars("scenarios")
     columns = ["scenario", "output", "mean", "low", "high", "runs"]

@@ -2,72 +2,25 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from episens.report.blocks import Block, Cell, Section, Text, Tone
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import between, count, fixed, listing, number, percent, sentence
+from episens.study.declarations import METHODS, Statistic
 
 Key = tuple[str, str]
 
 
-@dataclass(frozen=True)
-class Statistic:
-    """`kind` is `share` (of the variance), `unitless`, or `output` (in the output's unit)."""
-
-    title: str
-    kind: str
-    meaning: str
-    signed: bool = False
-
-
 # In the order of preference for ranking inputs: those that assume least come first.
 STATISTICS: dict[Key, Statistic] = {
-    ("sobol", "total"): Statistic(
-        "Sobol total",
-        "share",
-        "The total index adds every interaction that an input takes part in, so totals can sum past 100%.",
-    ),
-    ("sobol", "first"): Statistic(
-        "Sobol first order",
-        "share",
-        "The first-order index is the share of variance that an input causes alone.",
-    ),
-    ("lmg", "share"): Statistic(
-        "LMG share", "share", "LMG divides the variance that a linear model explains, R², among the inputs."
-    ),
-    ("prcc", "prcc"): Statistic(
-        "PRCC",
-        "unitless",
-        "The rank correlation with the output, once the other inputs are allowed for.",
-        True,
-    ),
-    ("morris", "mu_star"): Statistic(
-        "Morris μ*", "output", "μ* is the mean size of an input's elementary effects."
-    ),
-    ("morris", "sigma"): Statistic("Morris σ", "output", "A large σ points to curvature or interactions."),
-    ("delta", "delta"): Statistic(
-        "Delta", "unitless", "How far knowing an input shifts the output's whole distribution, from 0 to 1."
-    ),
-    ("pawn", "median"): Statistic(
-        "PAWN",
-        "unitless",
-        "The median distance between the output's distribution and that with an input held.",
-    ),
-    ("linear", "standardised"): Statistic(
-        "Standardised coefficient",
-        "unitless",
-        "Standard deviations of the output for one standard deviation of the input, in a linear model.",
-        True,
-    ),
-    ("linear", "coefficient"): Statistic("Coefficient", "output", "", True),
-    ("sobol", "second"): Statistic("Sobol second order", "share", ""),
+    (name, key): statistic
+    for name, method in sorted(METHODS.items(), key=lambda item: item[1].headline_rank or item[1].rank)
+    for key, statistic in method.statistics.items()
 }
-_NOT_RANKS = {("morris", "sigma"), ("linear", "coefficient"), ("sobol", "second")}
 _LEVELS: dict[str, Cell] = {
     "good": Cell("good", tone="good"),
     "caution": Cell("caution", tone="caution"),
@@ -80,7 +33,7 @@ class Analysis:
     """One output's indices. A series is summed up at one time: the verdict's, or else its last."""
 
     def __init__(
-        self, source: Source, output: str, rows: pd.DataFrame, verdict: dict[str, Any] | None
+        self, source: Stored, output: str, rows: pd.DataFrame, verdict: dict[str, Any] | None
     ) -> None:
         self.source, self.output, self.rows, self.verdict = source, output, rows, verdict
         self.unit = source.labels.unit(output)
@@ -111,7 +64,7 @@ class Analysis:
     @cached_property
     def lead(self) -> Key | None:
         """The statistic that ranks the inputs."""
-        return next((key for key in STATISTICS if key not in _NOT_RANKS and self.defined(key)), None)
+        return next((key for key in STATISTICS if key[1] == METHODS[key[0]].main and self.defined(key)), None)
 
     def whole(self, key: Key) -> str:
         """A share that belongs to no one input, such as R², with its interval; empty if there is none."""
@@ -146,7 +99,7 @@ class Analysis:
         ]
 
 
-def analyses(source: Source) -> dict[str, Analysis]:
+def analyses(source: Stored) -> dict[str, Analysis]:
     """Each analysed output, the headline ones first."""
     table = source.results.indices
     if table is None:

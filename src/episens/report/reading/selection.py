@@ -7,9 +7,9 @@ import pandas as pd
 
 from episens.errors import EpisensError, suggestion
 from episens.report.reading.estimates import estimate
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.sections.fits import fit_label
-from episens.study.presentation import Figure
+from episens.study.sections.presentation import Figure
 
 Place = tuple[tuple[str, int], ...]
 """A level on some of a grid's axes. Levels go by position, as a level may be a list."""
@@ -25,7 +25,7 @@ def _require(names: Iterable[str], known: Iterable[str], what: str) -> None:
 class Selection:
     """A figure's cases, and each one's place on its grid."""
 
-    def __init__(self, source: Source, figure: Figure) -> None:
+    def __init__(self, source: Stored, figure: Figure) -> None:
         self.source, self.figure, self.design = source, figure, figure.over
         if self.design not in source.designs:
             raise EpisensError(f"the study has no {self.design}")

@@ -36,7 +36,7 @@ class Cases:
         return rows, places[rows]
 
 
-class Source:
+class Stored:
     """One study's results, with its labels."""
 
     def __init__(self, results: Results) -> None:

@@ -10,14 +10,14 @@ from episens.report.figures.comparisons import compare_blocks, grid_blocks
 from episens.report.figures.frontier import frontier_blocks
 from episens.report.figures.series import series_blocks
 from episens.report.reading.selection import Selection
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.sections.grid_table import table_blocks
 from episens.report.sections.headline import MOST_HEADLINES
 from episens.report.wording import joined
-from episens.study.presentation import Figure
+from episens.study.sections.presentation import Figure
 
 
-def custom_section(source: Source, published: pd.DataFrame) -> tuple[list[Section], list[Text]]:
+def custom_section(source: Stored, published: pd.DataFrame) -> tuple[list[Section], list[Text]]:
     """The section, and a warning for each figure that could not be made. Such a figure loses no other."""
     sections, warnings = [], []
     for index, figure in enumerate(source.study.report.figures or _default_figures(source), 1):
@@ -32,7 +32,7 @@ def custom_section(source: Source, published: pd.DataFrame) -> tuple[list[Sectio
     return [Section("Results", sections)] if sections else [], warnings
 
 
-def _default_figures(source: Source) -> list[Figure]:
+def _default_figures(source: Stored) -> list[Figure]:
     """A study that asks for no figure still sees its headline series in each scenario."""
     outputs = [name for name in source.headline if name in source.scenario_series][:MOST_HEADLINES]
     return [Figure(kind="series", title=source.labels.title(name), outputs=[name]) for name in outputs]

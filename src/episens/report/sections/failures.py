@@ -2,31 +2,28 @@
 
 from episens.analysis.verdict.failures import describe_failures
 from episens.report.blocks import Block, Row, Section, Table, Text
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import count, joined, listing, number, sentence
+from episens.study.declarations import DESIGNS
 
 MOST_ERRORS, LONGEST_ERROR, MOST_VALUES = 10, 600, 6_000_000
-DESIGN_NAMES = {
-    "calibration": "calibration",
-    "fits": "fits'",
-    "lhs": "Latin hypercube",
-    "sobol": "Sobol",
-    "morris": "Morris",
-    "scenarios": "scenario",
-}
-_CONSEQUENCES = {
-    "lhs": "The indices describe only the runs that finished.",
-    **dict.fromkeys(
-        ["sobol", "morris"], "Each block with a failed run was dropped, which may bias the indices."
-    ),
-}
+
+
+def _named(design: str) -> str:
+    return DESIGNS[design].title if design in DESIGNS else {"fits": "fits'"}.get(design, design.rstrip("s"))
+
+
+def _consequence(design: str) -> str:
+    if design in DESIGNS and DESIGNS[design].blocks:
+        return "Each block with a failed run was dropped, which may bias the indices."
+    return "The indices describe only the runs that finished." * (design in DESIGNS)
 
 
 def _shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]} … {text[-most // 2 :]}"
 
 
-def failure_section(source: Source) -> tuple[Section, list[Text]]:
+def failure_section(source: Stored) -> tuple[Section, list[Text]]:
     """The section, and its findings."""
     blocks: list[Block] = []
     points, undefined, total = [], list[Row](), 0
@@ -46,19 +43,17 @@ def failure_section(source: Source) -> tuple[Section, list[Text]]:
     return Section("Failures", blocks), [Text("", "Failures", "caution", points)] if points else []
 
 
-def _undefined(source: Source, design: str, finished: int) -> list[Row]:
+def _undefined(source: Stored, design: str, finished: int) -> list[Row]:
     rows: list[Row] = []
     for output in source.scalars(design):
         if source.model.get("outputs", {}).get(output, {}).get("optional"):
             lacking = finished - int(source.columns(design, [output])[output].count())
             if lacking > 0:
-                rows.append(
-                    [source.labels.title(output), DESIGN_NAMES[design], f"{lacking:,} of {finished:,}"]
-                )
+                rows.append([source.labels.title(output), _named(design), f"{lacking:,} of {finished:,}"])
     return rows
 
 
-def _where(source: Source, design: str, total: int) -> str:
+def _where(source: Stored, design: str, total: int) -> str:
     if design in ("scenarios", "fits"):
         cases = source.cases(design)
         return f"They belong to {listing([source.labels.case(n) for n in dict.fromkeys(cases.names[~cases.ok])])}."
@@ -73,21 +68,21 @@ def _where(source: Source, design: str, total: int) -> str:
     )
 
 
-def _failures(source: Source, design: str) -> tuple[str, Section]:
+def _failures(source: Stored, design: str) -> tuple[str, Section]:
     failures = describe_failures(source.columns(design, ["run_id", "status", "error"]), [])
     region = _where(source, design, failures.total)
     share = number(100 * failures.failed / failures.total, 2)
     summary = joined(
-        f"{failures.failed:,} of the {failures.total:,} {DESIGN_NAMES[design]} runs failed ({share}%).",
+        f"{failures.failed:,} of the {failures.total:,} {_named(design)} runs failed ({share}%).",
         region,
-        _CONSEQUENCES.get(design, ""),
+        _consequence(design),
     )
     rows: list[Row] = [
         [f"{n:,}", _shortened(text, LONGEST_ERROR)] for text, n in failures.errors[:MOST_ERRORS]
     ]
     caption = f"The commonest errors. runs/{design}.parquet has each run's inputs and error."
     details = Section(
-        f"The {DESIGN_NAMES[design]} runs", [Text(summary), Table(["Runs", "Error"], rows, caption, (0, 1))]
+        f"The {_named(design)} runs", [Text(summary), Table(["Runs", "Error"], rows, caption, (0, 1))]
     )
     commonest = f"Commonest error: {_shortened(failures.errors[0][0], 160)}" if failures.errors else ""
     return joined(summary, commonest), details

@@ -8,7 +8,7 @@ import pandas as pd
 
 from episens.report.blocks import Text
 from episens.report.reading.estimates import bands, estimate
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import count, joined, listing, literal, number, sentence
 
 MUCH_WORSE = 4.0
@@ -19,7 +19,7 @@ _SE_IN_INTERVAL = 2 * 1.959963984540054
 class Fits:
     """The fits and compared sets, best first, and the data that they were judged by."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Stored) -> None:
         section, table, targets = source.study.calibration, source.results.fits, source.results.targets
         assert section is not None and table is not None and targets is not None
         self.source, self.section = source, section
@@ -77,7 +77,7 @@ class Fits:
         return fit_label(self.source, name)
 
 
-def fit_label(source: Source, name: str) -> str:
+def fit_label(source: Stored, name: str) -> str:
     roles = [role for role in ("best", "baseline") if source.calibration[role] == name]
     return joined(source.labels.case(name), f"({', '.join(roles)})" if roles else "")
 

@@ -7,13 +7,13 @@ from episens.report.cells import interval, shortfall
 from episens.report.reading.draws import draws
 from episens.report.reading.estimates import estimate
 from episens.report.reading.indices import Analysis, drivers
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import Unit, count, joined, listing
 
 MOST_HEADLINES = 4
 
 
-def headline_findings(source: Source, found: dict[str, Analysis]) -> list[Text]:
+def headline_findings(source: Stored, found: dict[str, Analysis]) -> list[Text]:
     findings = []
     for output in source.headline[:MOST_HEADLINES]:
         analysis = found.get(output)
@@ -32,7 +32,7 @@ def _mean(unit: Unit, row: pd.Series) -> str:
     return joined(unit.prose(row["mean"]), remarks and f"({remarks})")
 
 
-def _value(source: Source, output: str, time: float | None) -> tuple[str, float | None]:
+def _value(source: Stored, output: str, time: float | None) -> tuple[str, float | None]:
     """The output in the central scenario and across all of them, or else at the baseline fit."""
     labels, unit = source.labels, source.labels.unit(output)
     if "scenarios" in source.designs:
@@ -58,7 +58,7 @@ def _value(source: Source, output: str, time: float | None) -> tuple[str, float 
     return "", time
 
 
-def _extremes(source: Source, unit: Unit, summary: pd.DataFrame) -> str:
+def _extremes(source: Stored, unit: Unit, summary: pd.DataFrame) -> str:
     means = summary["mean"][summary["runs"] == summary["total"]]
     short = len(summary) - len(means)
     gaps = f"In {count(short, 'scenario')}, some or all runs have no value." if short else ""

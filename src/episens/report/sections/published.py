@@ -9,10 +9,10 @@ import pandas as pd
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, Tone, folded
 from episens.report.cells import MONTE_CARLO, estimate_cell
 from episens.report.reading.estimates import estimate
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import MISSING, Unit, between, count, joined, listing
 from episens.results.folder import Results
-from episens.study.presentation import Published
+from episens.study.sections.presentation import Published
 
 COLUMNS = [
     *("scenario", "output", "time", "published", "published_low", "published_high"),
@@ -38,10 +38,10 @@ def compare_published(results: Results) -> pd.DataFrame:
     `difference` is computed minus published; for a range alone, the distance beyond its nearer end.
     `agreement` is `agrees`, `differs`, `not judged` (a value with no tolerance) or `not computed`.
     """
-    return comparison(Source(results))
+    return comparison(Stored(results))
 
 
-def comparison(source: Source) -> pd.DataFrame:
+def comparison(source: Stored) -> pd.DataFrame:
     wanted: dict[tuple[str, float | None], dict[str, None]] = defaultdict(dict)
     for figure in source.study.published:
         wanted[figure.output, figure.time][figure.scenario] = None
@@ -85,7 +85,7 @@ def quote(unit: Unit, row: Any) -> str:
     return unit.quoted(row["published"]) + (f" ({span})" if span else "")
 
 
-def published_findings(source: Source, table: pd.DataFrame) -> list[Text]:
+def published_findings(source: Stored, table: pd.DataFrame) -> list[Text]:
     if table.empty:
         return []
     tally = table["agreement"].value_counts()
@@ -102,7 +102,7 @@ def published_findings(source: Source, table: pd.DataFrame) -> list[Text]:
     return [Text(text, "Published values")]
 
 
-def published_section(source: Source, table: pd.DataFrame) -> list[Section]:
+def published_section(source: Stored, table: pd.DataFrame) -> list[Section]:
     if table.empty:
         return []
     blocks: list[Block] = [_table(source, table[:ROWS_IN_VIEW])]
@@ -112,7 +112,7 @@ def published_section(source: Source, table: pd.DataFrame) -> list[Section]:
     return [Section("Published and computed", blocks)]
 
 
-def _table(source: Source, table: pd.DataFrame) -> Table:
+def _table(source: Stored, table: pd.DataFrame) -> Table:
     rows: list[Row] = []
     for scenario, group in table.groupby("scenario", sort=False):
         rows.append(source.labels.case(str(scenario)))
@@ -130,7 +130,7 @@ def _table(source: Source, table: pd.DataFrame) -> Table:
     )
 
 
-def _row(source: Source, row: Any) -> Row:
+def _row(source: Stored, row: Any) -> Row:
     unit = source.labels.unit(row["output"])
     ours = {"mean": row["computed"], "low": row["computed_low"], "high": row["computed_high"]}
     ours |= {"runs": row["runs"], "total": source.study.replicates.scenarios}

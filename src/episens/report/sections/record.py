@@ -6,7 +6,7 @@ from typing import Any
 
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, folded
 from episens.report.cells import input_cell
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import MISSING, count, joined, listing, literal
 
 IN_VIEW, LONGEST_VALUE = 25, 200
@@ -24,7 +24,7 @@ def _same(a: Any, b: Any) -> bool:
     return math.isclose(a, b, rel_tol=1e-9) if numbers else bool(a == b)
 
 
-def _standing(source: Source, name: str) -> tuple[str, str, str]:
+def _standing(source: Stored, name: str) -> tuple[str, str, str]:
     """An input's baseline value, status and source. A changed value does not inherit the default's."""
     study, declared = source.study, source.model.get("inputs", {}).get(name, {})
     given = {**study.settings, **source.results.provenance.get("baseline", {})}
@@ -44,7 +44,7 @@ def _standing(source: Source, name: str) -> tuple[str, str, str]:
     return text, "set by the study", ""
 
 
-def inputs_section(source: Source) -> list[Section]:
+def inputs_section(source: Stored) -> list[Section]:
     study = source.study
     ranges: dict[str, list[str]] = {}
     for role, section in (("sensitivity", study.sensitivity), ("calibration", study.calibration)):
@@ -73,7 +73,7 @@ def inputs_section(source: Source) -> list[Section]:
 
 
 def _inputs_table(
-    source: Source, standings: dict[str, tuple[str, str, str]], ranges: dict[str, list[str]]
+    source: Stored, standings: dict[str, tuple[str, str, str]], ranges: dict[str, list[str]]
 ) -> Table:
     rows: list[Row] = []
     for name, (value, status, origin) in standings.items():
@@ -91,7 +91,7 @@ def _flat(value: Any) -> str:
     )
 
 
-def record_section(source: Source) -> Section:
+def record_section(source: Stored) -> Section:
     record, study = source.results.provenance, source.study
     runs = {design: f"{points * study.replicates_of(design):,}" for design, points in study.points().items()}
     facts = {

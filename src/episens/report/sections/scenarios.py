@@ -5,14 +5,14 @@ from itertools import groupby
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, folded
 from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading
 from episens.report.reading.estimates import paired, replicate_values, summarise
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.sections.fits import fit_label
 from episens.report.wording import count, joined, listing, literal
 
 IN_VIEW, MOST_SCENARIOS, COLUMNS, MOST_CELLS = 25, 300, 6, 6_000
 
 
-def scenario_section(source: Source) -> list[Section]:
+def scenario_section(source: Stored) -> list[Section]:
     if "scenarios" not in source.designs:
         return []
     every = list(source.study.all_scenarios)
@@ -48,7 +48,7 @@ def scenario_section(source: Source) -> list[Section]:
 
 
 def outputs_table(
-    source: Source,
+    source: Stored,
     names: list[str],
     outputs: list[str],
     *,
@@ -84,7 +84,7 @@ def outputs_table(
     return Table(head, rows, caption)
 
 
-def _case_cell(source: Source, design: str, name: str) -> Cell:
+def _case_cell(source: Stored, design: str, name: str) -> Cell:
     if design == "fits":
         return Cell(fit_label(source, name))
     if name not in source.study.scenarios:

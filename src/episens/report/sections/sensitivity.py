@@ -7,16 +7,16 @@ from episens.report.cells import input_cell
 from episens.report.figures.indices import convergence, over_time, ranking, scatter
 from episens.report.reading.draws import draws
 from episens.report.reading.indices import STATISTICS, Analysis, Key, drivers
-from episens.report.reading.stored import Source
+from episens.report.reading.stored import Stored
 from episens.report.wording import MISSING, between, count, cut_short, joined, listing
+from episens.study.declarations import DESIGNS
 
 IN_FULL, IN_BRIEF, MOST_TABLES, MOST_INPUTS, MOST_PAIRS = 3, 8, 60, 60, 15
 OVERVIEW_INPUTS, OVERVIEW_OUTPUTS = 15, 6
-_SAMPLES = {"lhs": "Latin hypercube draws", "sobol": "Sobol base samples", "morris": "Morris trajectories"}
 _PAIRS = ("sobol", "second")
 
 
-def sensitivity_section(source: Source, found: list[Analysis]) -> list[Section]:
+def sensitivity_section(source: Stored, found: list[Analysis]) -> list[Section]:
     if not found:
         return []
     columns = ["method", "statistic", "output", "parameter", "samples", "estimate"]
@@ -40,11 +40,11 @@ def sensitivity_section(source: Source, found: list[Analysis]) -> list[Section]:
     return [Section("Sensitivity", blocks)]
 
 
-def _method(source: Source) -> str:
+def _method(source: Stored) -> str:
     section = source.study.sensitivity
     assert section is not None
     replicates = source.study.replicates.sensitivity
-    sizes = [f"{getattr(section.samples, design):,} {_SAMPLES[design]}" for design in section.designs]
+    sizes = [f"{section.size(design):,} {DESIGNS[design].counted}" for design in section.designs]
     place = f" in the scenario {source.labels.case(section.scenario)}" if section.scenario else ""
     pairs = [f"{' and '.join(link.between)} ({link.rho:g})" for link in section.correlations]
     return joined(
@@ -56,7 +56,7 @@ def _method(source: Source) -> str:
     )
 
 
-def _overview(source: Source, found: list[Analysis]) -> list[Table]:
+def _overview(source: Stored, found: list[Analysis]) -> list[Table]:
     """One statistic for every input and output, shaded by its size."""
     key = next((analysis.lead for analysis in found if analysis.lead), None)
     if key is None or len(found) < 2:
@@ -93,7 +93,7 @@ def _remarks(analysis: Analysis) -> list[Text]:
 
 
 def _method_keys(method: str) -> list[Key]:
-    return [key for key in STATISTICS if key[0] == method and key not in (_PAIRS, ("linear", "coefficient"))]
+    return [key for key in STATISTICS if key[0] == method and STATISTICS[key].meaning]
 
 
 def _in_brief(analysis: Analysis) -> list[Block]:

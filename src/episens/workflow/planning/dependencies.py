@@ -14,7 +14,7 @@ from episens.execution import sources
 from episens.execution.adapters.command import command_words
 from episens.execution.adapters.loading import Loaded
 from episens.execution.reads import Ledger, content_of
-from episens.execution.runs import texts_in
+from episens.study.base import texts_in
 from episens.study.schema import Study
 
 _INTERPRETER = re.compile(

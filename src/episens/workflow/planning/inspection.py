@@ -11,7 +11,7 @@ from episens.errors import EpisensError
 from episens.execution import sources
 from episens.execution.adapters.loading import Loaded, load_model
 from episens.execution.reads import Ledger
-from episens.study.compatibility import incompatibilities
+from episens.study.checks.compatibility import incompatibilities
 from episens.study.reading import read_study, refuse
 from episens.study.schema import Study
 from episens.study.targets import Target, percentage_warnings, read_targets

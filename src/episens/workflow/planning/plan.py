@@ -11,7 +11,6 @@ from typing import Any
 
 from episens.results.formats import read_json, write_json
 
-DESIGNS = ("calibration", "lhs", "sobol", "morris", "scenarios")
 PLAN = "work/plan.json"
 TICKETS = "work/tickets"
 READS = "work/reads"
@@ -24,8 +23,6 @@ def design_tables(design: str) -> list[str]:
 
 
 PRODUCTS: dict[str, list[str]] = {
-    **{f"sample-{design}": [f"work/{design}"] for design in DESIGNS},
-    **{f"gather-{design}": design_tables(design) for design in DESIGNS},
     "optimise": ["work/optimise"],
     "fits": ["fits.parquet", "fits.csv", "targets.parquet", "calibration.json", *design_tables("fits")],
     "analyse": ["indices.parquet", "indices.csv", "diagnostics.json"],
@@ -39,7 +36,7 @@ PRODUCTS: dict[str, list[str]] = {
         "figures/*.svg",
     ],
 }
-"""What each step writes, from the study's results folder."""
+"""What the steps that belong to no design write, from the study's results folder."""
 
 
 @dataclass(frozen=True)
@@ -68,12 +65,20 @@ class Plan:
     retries: int
     """How often failed runs have been ordered again."""
     steps: dict[str, str]
+    needs: dict[str, list[str]]
+    """The files that each step waits for."""
+    products: dict[str, list[str]]
+    """The files of every step, whether or not this study has it."""
     jobs: dict[str, int]
     """How many jobs run each design, and the optimiser."""
 
     @property
     def designs(self) -> list[str]:
-        return [design for design in DESIGNS if design in self.jobs]
+        return [step.removeprefix("gather-") for step in self.steps if step.startswith("gather-")]
+
+    @property
+    def tables(self) -> list[str]:
+        return self.needs["report"]
 
     def ticket(self, step: str) -> str:
         return f"{TICKETS}/{step}.{self.steps[step]}"

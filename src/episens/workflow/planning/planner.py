@@ -1,7 +1,6 @@
 """From a valid study to its plan: the steps, what each depends on, and how many jobs share the runs."""
 
 import json
-import math
 import time
 from dataclasses import asdict
 from importlib.metadata import distributions
@@ -12,18 +11,13 @@ from episens import __version__
 from episens.errors import EpisensError
 from episens.interface import REQUIRED
 from episens.study.reading import refuse
-from episens.study.schema import Study
-from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.inspection import Inspection, inspect_study
-from episens.workflow.planning.plan import PLAN, PRODUCTS, Plan
+from episens.workflow.planning.jobs import MAX_BATCHES, count_jobs
+from episens.workflow.planning.plan import PLAN, Plan
+from episens.workflow.planning.steps import fingerprints, needs, products
 from episens.workflow.workspace import require_own_folder
 
-MAX_BATCHES = 20_000
-_SHORTEST_JOB = 4.0  # seconds; starting a job costs about one
-_LONGEST_JOB = 1800.0
-_LARGEST_BATCH = 50_000
 _MOST_SLOTS = 500
-_DRAWN_BY = {"lhs": {"correlations"}, "sobol": {"groups", "second_order"}, "morris": {"levels"}}
 
 
 def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) -> Plan:
@@ -31,17 +25,17 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
     made_at = time.time()
     found = inspect_study(path, results)
     if results:
-        require_own_folder(results, path)
+        require_own_folder(results, path, products())
     study, previous = found.study, _previous(results) if results else None
     retries = (previous.retries if previous else 0) + retry_failed
-    steps = _fingerprints(found, retries)
-    jobs = _jobs(study, found.loaded.model.seconds, min(slots, _MOST_SLOTS))
+    steps = fingerprints(found, retries)
+    jobs = count_jobs(study, found.loaded.model.seconds, min(slots, _MOST_SLOTS))
     if (most := max(jobs.values())) > MAX_BATCHES:
         refuse(path, [("batch_size", f"makes {most:,} jobs, and the limit is {MAX_BATCHES:,}; raise it")])
     for name in jobs:
         step, follower = (name, "fits") if name == "optimise" else (f"sample-{name}", f"gather-{name}")
         # Unfinished work is dealt out again if the cores have changed; finished work is left alone.
-        finished = results and (results / PRODUCTS[follower][0]).exists()
+        finished = results and (results / products()[follower][0]).exists()
         if finished and previous and previous.steps.get(step, "").startswith(steps[step]):
             jobs[name] = previous.jobs[name]
         steps[step] += f"-{jobs[name]}"
@@ -64,6 +58,8 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
         earlier_packages=_earlier_packages(previous, packages),
         retries=retries,
         steps=steps,
+        needs=needs(study, jobs),
+        products=products(),
         jobs=jobs,
     )
 
@@ -139,67 +135,3 @@ def _plain(value: Any) -> Any:
         return json.loads(json.dumps(value, allow_nan=False))
     except (TypeError, ValueError):
         return str(value) if isinstance(value, float) else f"<{type(value).__name__}>"
-
-
-def _fingerprints(found: Inspection, retries: int) -> dict[str, str]:
-    study, selective = found.study, found.loaded.model.selective
-    plain = study.model_dump(mode="json")
-    targets = [asdict(target) for target in found.targets]
-    steps: dict[str, str] = {}
-
-    def add(step: str, *parts: Any) -> str:
-        steps[step] = fingerprint(step, __version__, *parts)[:20]
-        return steps[step]
-
-    def add_design(design: str, drawn_from: Any, gathered_with: Any = None) -> str:
-        model = [found.dependencies.identity, found.dependencies.named, study.model.timeout, retries]
-        model += [study.settings, study.changes_for(design)]
-        sampling = [study.seed, study.replicates_of(design), study.batch_size]
-        return add(f"gather-{design}", add(f"sample-{design}", model, sampling, drawn_from), gathered_with)
-
-    baseline: Any = None
-    if section := plain["calibration"]:
-        needed = selective and [(target.output, target.time) for target in found.targets]
-        draws = add_design(
-            "calibration", [section["parameters"], section["samples"], needed], [targets, section["loss"]]
-        )
-        fitted = add("optimise", draws, [section[key] for key in ("starts", "optimiser", "max_evaluations")])
-        add("fits", fitted, section["compare"], study.baseline)
-        baseline = fitted if study.baseline == "best" else section["compare"][study.baseline]
-    if study.sensitivity:
-        section = plain["sensitivity"]
-        common = [baseline, selective and section["outputs"]]
-        gathered = []
-        for design in study.sensitivity.designs:
-            shape = [section[key] for key in ("parameters", *sorted(_DRAWN_BY[design]))]
-            gathered.append(add_design(design, [common, shape, section["samples"][design]]))
-        add("analyse", gathered, section)
-    if study.all_scenarios:
-        add_design("scenarios", [baseline, study.all_scenarios])
-    add("report", dict(steps), plain)
-    return steps
-
-
-def evaluation_budget(study: Study) -> int:
-    assert study.calibration
-    return study.calibration.max_evaluations or 400 * (len(study.calibration.parameters) + 1)
-
-
-def _jobs(study: Study, seconds: float | None, slots: int) -> dict[str, int]:
-    def share(runs: int) -> int:
-        if seconds is None:
-            return slots
-        return max(
-            min(slots, math.ceil(runs * seconds / _SHORTEST_JOB)), math.ceil(runs * seconds / _LONGEST_JOB)
-        )
-
-    jobs = {}
-    for design, points in study.points().items():
-        runs = points * study.replicates_of(design)
-        automatic = min(runs, MAX_BATCHES, max(share(runs), math.ceil(runs / _LARGEST_BATCH)))
-        jobs[design] = math.ceil(runs / study.batch_size) if study.batch_size else automatic
-    if section := study.calibration:
-        jobs["optimise"] = min(
-            section.starts, share(section.starts * evaluation_budget(study) * study.replicates.calibration)
-        )
-    return jobs

@@ -1,45 +1,51 @@
-"""The stage that runs each fit and compared set afresh, with every output, and tabulates them."""
+"""Run each fit and compared set afresh, with every output, and rank them."""
 
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from episens.calibration.loss import Loss
 from episens.calibration.optima import distinct_optima
 from episens.calibration.space import Space
 from episens.errors import EpisensError
 from episens.execution import outcomes
-from episens.execution.runs import columns_of
-from episens.results.formats import RUN_COLUMNS, read_json, read_parquet, write_json, write_parquet
+from episens.execution.runner import Runner
+from episens.execution.runs import Recipe, columns_of
+from episens.execution.store import Store
+from episens.results.formats import (
+    RUN_COLUMNS,
+    read_json,
+    read_parquet,
+    write_json,
+    write_parquet,
+)
+from episens.study.schema import Study
 from episens.study.targets import match_output, percentage_warnings
 from episens.tables.reading import write_csv
-from episens.workflow.context import Context
-from episens.workflow.stages.gather import write_tables
-from episens.workflow.stages.run import make
+from episens.workflow.run_tables import require_free_names, write_tables
 
 
-def _optimised(context: Context) -> dict[str, dict[str, Any]]:
-    folder = context.results / "work" / "optimise"
-    fits = [
-        fit
-        for job in range(context.plan.jobs["optimise"])
-        for fit in read_json(folder / f"{job}.json")["fits"]
-    ]
+def _optimised(folder: Path, jobs: int) -> dict[str, dict[str, Any]]:
+    fits = [fit for job in range(jobs) for fit in read_json(folder / f"{job}.json")["fits"]]
     return {f"start_{fit['rank']}": fit for fit in sorted(fits, key=lambda fit: fit["rank"])}
 
 
 def _fits_table(
-    context: Context, starts: dict[str, dict[str, Any]], inputs: list[str], table: pa.Table
+    results: Path, loss: Loss, starts: dict[str, dict[str, Any]], inputs: list[str], table: pa.Table
 ) -> pd.DataFrame:
-    replicates = context.loss.replicates
-    first = read_parquet(context.results / "runs" / "fits.parquet").iloc[::replicates].reset_index(drop=True)
+    replicates = loss.replicates
+    first = read_parquet(results / "runs" / "fits.parquet").iloc[::replicates].reset_index(drop=True)
     names = list(first["name"])
     columns: dict[str, Any] = {
         "name": names,
         "start_loss": [starts[name]["start_loss"] if name in starts else np.nan for name in names],
-        "loss": context.loss(table),
+        "loss": loss(table),
         "converged": pd.array(
             [starts[name]["converged"] if name in starts else None for name in names], "boolean"
         ),
@@ -53,14 +59,14 @@ def _fits_table(
     return pd.DataFrame(columns).sort_values("loss", kind="stable", ignore_index=True)
 
 
-def _warnings(context: Context, table: pa.Table) -> list[str]:
+def _warnings(results: Path, loss: Loss, table: pa.Table, declared: bool) -> list[str]:
     warnings: list[str] = []
-    targets, predicted = context.loss.targets, context.loss.predictions(table)
-    if not context.plan.model["outputs"]:  # a model that declares its units was checked before it ran
+    targets, predicted = loss.targets, loss.predictions(table)
+    if not declared:  # a model that declares its units was checked before it ran
         outside = np.flatnonzero(((predicted < 0) | (predicted > 1)).any(axis=0))
         larger = {targets[place].output for place in outside.tolist()}
         warnings += percentage_warnings(targets, sorted({target.output for target in targets} - larger))
-    draws = read_parquet(context.results / "runs" / "calibration.parquet", ["status", "loss"])
+    draws = read_parquet(results / "runs" / "calibration.parquet", ["status", "loss"])
     if unranked := int(((draws["status"] == "ok") & draws["loss"].isna()).sum()):
         warnings.append(
             f"{unranked:,} calibration runs worked but have no loss, so they could not become starts: "
@@ -69,41 +75,51 @@ def _warnings(context: Context, table: pa.Table) -> list[str]:
     return warnings
 
 
-def tabulate_fits(context: Context) -> None:
-    section, folder = context.study.calibration, context.results
+def main(
+    study: Study,
+    model: dict[str, Any],
+    results: Path,
+    jobs: int,
+    recipe: Recipe,
+    loss: Loss,
+    store: Store,
+    runner: Runner,
+    require_current: Callable[[], None],
+) -> None:
+    section = study.calibration
     assert section
-    starts = _optimised(context)
+    starts = _optimised(results / "work" / "optimise", jobs)
     sets = {name: fit["values"] for name, fit in starts.items()} | section.compare
-    runs = context.repeated("fits", columns_of(list(sets.values())), np.zeros(len(sets), int))
-    keys, store = context.keys(runs), context.store("fits")
-    make(context, store, runs, keys)
-    context.require_current("fits")
+    runs = recipe.runs(columns_of(list(sets.values())), np.zeros(len(sets), int))
+    keys = recipe.keys(runs)
+    runner.make(store, runs, keys, partial(require_free_names, study))
+    require_current()
     found = store.find(keys)
-    write_tables(context, "fits", runs, found, {"name": list(sets)})
+    write_tables(study, model["inputs"], results, "fits", runs, found, {"name": list(sets)})
     table = outcomes.join(list(found.chunks()))
-    fits = _fits_table(context, starts, list(runs.varied), table)
+    fits = _fits_table(results, loss, starts, list(runs.varied), table)
     ranked = {name: sets[name] for name in fits.loc[np.isfinite(fits["loss"]), "name"] if name in starts}
     if not ranked:
-        reason = next(iter(table["error"].drop_null().to_pylist()), None) or context.loss.why_undefined(table)
-        raise EpisensError(f"{context.plan.source}: no fit could be run again with all its outputs: {reason}")
+        reason = next(iter(table["error"].drop_null().to_pylist()), None) or loss.why_undefined(table)
+        raise EpisensError(f"no fit could be run again with all its outputs: {reason}")
     best, space = next(iter(ranked)), Space(section.parameters)
     outputs = outcomes.observed_outputs(table.column_names)
     targets = pd.DataFrame(
-        [asdict(each) | {"output": match_output(each.output, outputs)} for each in context.loss.targets]
+        [asdict(each) | {"output": match_output(each.output, outputs)} for each in loss.targets]
     )
     numbers = ["time", "value", "low", "high", "se"]
     write_parquet(
-        folder / "targets.parquet", targets[["output", *numbers]].astype(dict.fromkeys(numbers, float))
+        results / "targets.parquet", targets[["output", *numbers]].astype(dict.fromkeys(numbers, float))
     )
-    write_parquet(folder / "fits.parquet", fits)
-    write_csv(folder / "fits.csv", fits)
+    write_parquet(results / "fits.parquet", fits)
+    write_csv(results / "fits.csv", fits)
     summary = {
-        "baseline": best if context.study.baseline == "best" else context.study.baseline,
+        "baseline": best if study.baseline == "best" else study.baseline,
         "best": best,
         "best_values": ranked[best],
         "optima": distinct_optima(ranked, dict(zip(fits["name"], fits["loss"], strict=True)), space),
         "on_bound": {name: space.on_bound(values) for name, values in ranked.items()},
         "evaluations": {name: fit["evaluations"] for name, fit in starts.items()},
-        "warnings": _warnings(context, table),
+        "warnings": _warnings(results, loss, table, bool(model["outputs"])),
     }
-    write_json(folder / "calibration.json", summary)
+    write_json(results / "calibration.json", summary)

@@ -10,7 +10,7 @@ import numpy as np
 
 from episens.errors import InputError, suggestion
 from episens.interface import Input, Model, Output
-from episens.study.consistency import Problems, own_columns, unknown
+from episens.study.checks.consistency import Problems, own_columns, unknown
 from episens.study.distributions import Categorical, Distribution
 from episens.study.schema import Study
 

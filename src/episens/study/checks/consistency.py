@@ -7,7 +7,10 @@ import numpy as np
 
 from episens.errors import suggestion
 from episens.results.formats import FIT_COLUMNS, RUN_COLUMNS
-from episens.study.schema import MAX_RUNS, Sensitivity, Study
+from episens.study.base import MAX_RUNS
+from episens.study.declarations import DESIGNS, METHODS
+from episens.study.schema import Study
+from episens.study.sections.sensitivity import Sensitivity
 
 Problems = Iterator[tuple[str, str]]
 
@@ -125,7 +128,7 @@ def _groups(section: Sensitivity) -> Problems:
 def _correlations(section: Sensitivity) -> Problems:
     if not section.correlations:
         return
-    if refusing := [method for method in section.methods if method in ("sobol", "morris")]:
+    if refusing := [method for method in section.methods if DESIGNS[METHODS[method].design].blocks]:
         yield (
             "sensitivity.correlations",
             f"{' and '.join(refusing)} cannot take correlated inputs: the design changes one input at a time "

@@ -1,0 +1,1 @@
+"""What is refused before any run: keys that contradict each other, or the model."""

@@ -1,0 +1,87 @@
+"""The `sensitivity` section."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    create_model,
+)
+
+from episens.study.base import (
+    Count,
+    Folded,
+    Listed,
+    Names,
+    Number,
+    Section,
+    Whole,
+    for_all,
+)
+from episens.study.declarations import DESIGNS, METHODS
+from episens.study.distributions import Parameters
+
+MethodName: Any = Annotated[Literal[tuple(METHODS)], Folded]
+_SIZES: dict[str, Any] = {
+    name: (Count, Field(design.default, description=f"{design.counted}. {design.cost}"))
+    for name, design in DESIGNS.items()
+}
+Samples: Any = create_model(
+    "Samples", __base__=Section, __doc__="The size of each design. One number stands for all.", **_SIZES
+)
+
+
+class Correlation(Section):
+    """A rank correlation between two varied inputs."""
+
+    between: tuple[str, str]
+    """The two inputs."""
+    rho: Annotated[Number, Field(gt=-1, lt=1)]
+    """Spearman's coefficient."""
+
+
+class Sensitivity(Section):
+    """Which inputs drive the outputs."""
+
+    parameters: Parameters
+    """The inputs to vary, each with its distribution."""
+    outputs: Names = []
+    """The outputs to analyse; by default all."""
+    methods: Annotated[list[MethodName], Listed, AfterValidator(lambda names: list(dict.fromkeys(names)))] = (
+        Field(default=["linear", "lmg", "prcc"], min_length=1)
+    )
+    """Any of the [methods](methods.md). Each brings its own design."""
+    samples: Annotated[Samples, for_all(Samples)] = Samples()
+    """The size of the designs."""
+    scenario: str | None = None
+    """A scenario whose changes apply to every run; by default none."""
+    correlations: list[Correlation] = []
+    """Rank correlations. `sobol` and `morris` refuse them."""
+    groups: dict[str, Annotated[Names, Field(min_length=1)]] = {}
+    """Named sets of inputs that `lmg` and `sobol` treat as one. Other inputs stand alone."""
+    second_order: bool = False
+    """Also estimate Sobol indices of pairs."""
+    levels: Annotated[Whole, Field(ge=2, le=1000, multiple_of=2)] = 4
+    """Levels of the Morris grid."""
+    resamples: Annotated[Whole, Field(ge=20, le=100_000)] = 1000
+    """Bootstrap resamples behind each interval."""
+
+    @property
+    def designs(self) -> list[str]:
+        return list(dict.fromkeys(METHODS[method].design for method in self.methods))
+
+    @property
+    def factors(self) -> dict[str, list[str]]:
+        """Each group, and each input outside the groups, with its members, in the order of `parameters`."""
+        home = {member: group for group, members in self.groups.items() for member in members}
+        factors: dict[str, list[str]] = {}
+        for name in self.parameters:
+            factors.setdefault(home.get(name, name), []).append(name)
+        return factors
+
+    def size(self, design: str) -> int:
+        return getattr(self.samples, design)
+
+    def block(self, design: str) -> int:
+        """The points that one sample of `design` takes."""
+        return DESIGNS[design].block(self) if design in DESIGNS else 1

@@ -1,0 +1,30 @@
+"""How many jobs share each step's runs."""
+
+import math
+
+from episens.study.schema import Study
+
+MAX_BATCHES = 20_000
+_SHORTEST_JOB = 4.0  # seconds; starting a job costs about one
+_LONGEST_JOB = 1800.0
+_LARGEST_BATCH = 50_000
+
+
+def count_jobs(study: Study, seconds: float | None, slots: int) -> dict[str, int]:
+    def share(runs: int) -> int:
+        if seconds is None:
+            return slots
+        return max(
+            min(slots, math.ceil(runs * seconds / _SHORTEST_JOB)), math.ceil(runs * seconds / _LONGEST_JOB)
+        )
+
+    jobs = {}
+    for design, points in study.points().items():
+        runs = points * study.replicates_of(design)
+        automatic = min(runs, MAX_BATCHES, max(share(runs), math.ceil(runs / _LARGEST_BATCH)))
+        jobs[design] = math.ceil(runs / study.batch_size) if study.batch_size else automatic
+    if section := study.calibration:
+        jobs["optimise"] = min(
+            section.starts, share(section.starts * section.budget * study.replicates.calibration)
+        )
+    return jobs
