@@ -9,19 +9,21 @@ from pydantic import BaseModel
 from episens.study import schema
 from episens.study.base import MAX_RUNS
 from episens.study.distributions import FAMILIES, MAX_PARAMETERS
-from episens.study.sections import presentation, sensitivity
+from episens.study.sections import calibration, presentation, sensitivity
 from episens.workflow.planning.jobs import MAX_BATCHES
 
 SECTIONS = {
     "Top level": schema.Study,
     "`model`": schema.ModelSpec,
     "`calibration`": schema.Calibration,
+    "`calibration.refits`, each": calibration.Refit,
     "`sensitivity`": schema.Sensitivity,
     "`sensitivity.samples`": sensitivity.Samples,
     "`sensitivity.correlations`, each": sensitivity.Correlation,
     "`replicates`": schema.Replicates,
     "`resources`": schema.Resources,
     "`published`, each": presentation.Published,
+    "`assumptions`": schema.Assumptions,
     "`report`": presentation.Report,
     "`report.figures`, each": presentation.Figure,
 }

@@ -17,7 +17,7 @@ from episens.study.base import (
     Whole,
     for_all,
 )
-from episens.study.distributions import Distribution
+from episens.study.distributions import Distribution, Parameters
 from episens.study.sections.calibration import Calibration
 from episens.study.sections.model import ModelSpec, from_text
 from episens.study.sections.presentation import Published, Report
@@ -48,6 +48,17 @@ class Resources(Section):
     """Minutes."""
 
 
+class Assumptions(Section):
+    """Inputs that a paper does not give. Each published figure is held against the range that they allow."""
+
+    parameters: Parameters
+    """The assumed inputs, each with a plausible distribution. Nothing is fitted again as they vary."""
+    samples: Annotated[Count, Field(ge=10)] = 100
+    """Latin hypercube draws. Each is run in every scenario that has a published figure."""
+    replicates: Count | None = None
+    """Runs of a stochastic model at each; by default as for scenarios."""
+
+
 Axis = Annotated[list[JsonValue] | dict[str, Values], Field(min_length=1)]
 
 
@@ -65,7 +76,8 @@ class Study(Section):
     calibration: Calibration | None = None
     """Fit parameters to data."""
     baseline: str = "best"
-    """The calibrated values that sensitivity and scenarios start from: `best`, or a name under `compare`."""
+    """The calibrated values that sensitivity and scenarios start from: `best`; a name under `compare` or
+    `refits`; `posterior`, for all its draws; or `fits`, for every distinct good fit."""
     sensitivity: Sensitivity | None = None
     """Vary inputs and decompose the outputs."""
     scenarios: dict[str, Values] = {}
@@ -75,6 +87,8 @@ class Study(Section):
     of values, or any name with a mapping of named changes."""
     published: list[Published] = []
     """Figures to show beside the computed ones."""
+    assumptions: Assumptions | None = None
+    """How far assumed inputs could move those figures."""
     replicates: Annotated[Replicates, for_all(Replicates)] = Replicates()
     """Runs of a stochastic model at each point."""
     batch_size: Count | None = None
@@ -112,12 +126,34 @@ class Study(Section):
                     scenarios[name] |= options[level] if isinstance(options, dict) else {axis: level}
         return scenarios
 
+    @property
+    def ensemble(self) -> str | None:
+        """`posterior` or `fits`, if the baseline is many sets of values."""
+        many = self.calibration and self.baseline not in self.calibration.named
+        return self.baseline if many and self.baseline in ("posterior", "fits") else None
+
+    @property
+    def headline_scenario(self) -> str:
+        unchanged = [name for name, changes in self.scenarios.items() if not changes]
+        return self.report.scenario or [*unchanged, *self.all_scenarios, "baseline"][0]
+
+    @cached_property
+    def crossed(self) -> dict[str, dict[str, dict[str, Any]]]:
+        """The designs that run each of their draws in several scenarios, each with those scenarios."""
+        crossed, every = {}, self.all_scenarios
+        if self.ensemble:
+            first = self.headline_scenario
+            crossed["projections"] = {first: every.get(first, {})} | every
+        if self.assumptions:
+            crossed["assumptions"] = {each.scenario: every.get(each.scenario, {}) for each in self.published}
+        return crossed
+
     def changes_for(self, design: str) -> dict[str, Any]:
         """The changes of the scenario that all of a design's runs are made under, if there is one."""
         section = self.calibration if design in ("calibration", "fits") else self.sensitivity
         return (
             self.all_scenarios[section.scenario]
-            if section and section.scenario and design != "scenarios"
+            if section and section.scenario and design not in ("scenarios", *self.crossed)
             else {}
         )
 
@@ -141,6 +177,8 @@ class Study(Section):
             yield "calibration.parameters", self.calibration.parameters
         if self.sensitivity:
             yield "sensitivity.parameters", self.sensitivity.parameters
+        if self.assumptions:
+            yield "assumptions.parameters", self.assumptions.parameters
 
     def given_values(self) -> Iterator[tuple[str, str, Any]]:
         """Each single value that the study gives, categories included: its key, its input, and the value."""
@@ -152,10 +190,18 @@ class Study(Section):
 
     def points(self) -> dict[str, int]:
         """The parameter sets in each design of the study."""
-        points = {"calibration": self.calibration.samples} if self.calibration else {}
+        fitted = self.calibration
+        points = {"calibration": fitted.samples} if fitted and fitted.optimises else {}
         if section := self.sensitivity:
             points |= {name: section.size(name) * section.block(name) for name in section.designs}
-        return points | ({"scenarios": len(self.all_scenarios)} if self.all_scenarios else {})
+        if self.all_scenarios:
+            points["scenarios"] = len(self.all_scenarios)
+        if fitted and self.ensemble:  # at most, since only the good fits are used
+            draws = fitted.starts if self.ensemble == "fits" else fitted.draws
+            points["projections"] = draws * len(self.crossed["projections"])
+        if self.assumptions:
+            points["assumptions"] = self.assumptions.samples * len(self.crossed["assumptions"])
+        return points
 
     def runs_per_sample(self, design: str) -> int:
         """The runs that come from one independent draw: a block or a trajectory, with its replicates."""
@@ -164,4 +210,7 @@ class Study(Section):
     def replicates_of(self, design: str) -> int:
         if design in ("calibration", "fits"):
             return self.replicates.calibration
-        return self.replicates.scenarios if design == "scenarios" else self.replicates.sensitivity
+        if design == "assumptions" and self.assumptions and self.assumptions.replicates:
+            return self.assumptions.replicates
+        by_scenario = design in ("scenarios", "projections", "assumptions")
+        return self.replicates.scenarios if by_scenario else self.replicates.sensitivity

@@ -55,7 +55,8 @@ class Job:
     @property
     def jobs(self) -> int:
         """How many share the runs that this step deals out, makes or collects."""
-        return self.plan.jobs["optimise" if self.step in ("optimise", "fits") else self.design]
+        shared = {"fits": "optimise"}.get(self.step, self.step.rpartition("-")[2])
+        return self.plan.jobs.get(shared, 0)
 
     @cached_property
     def loss(self) -> Loss | None:
@@ -69,9 +70,10 @@ class Job:
         study = self.study
         if not study.calibration:
             return dict(study.settings)
-        if study.baseline == "best":
-            return study.settings | read_json(self.results / "calibration.json")["best_values"]
-        return study.settings | study.calibration.compare[study.baseline]
+        if study.baseline in study.calibration.compare:
+            return study.settings | study.calibration.compare[study.baseline]
+        fitted = read_json(self.results / "calibration.json")
+        return study.settings | fitted.get("refits", {}).get(study.baseline, fitted["best_values"])
 
     @property
     def recipe(self) -> Recipe:
@@ -80,6 +82,8 @@ class Job:
             needed = needed_outputs(self.loss.targets)
         elif study.sensitivity and design in DESIGNS:
             needed = dict.fromkeys(study.sensitivity.outputs, inf) or None
+        elif design == "assumptions":
+            needed = {figure.output: inf for figure in study.published}
         seed = derive_seed(study.seed, f"{'calibration' if self.loss else design}/runs")
         return Recipe(
             (study.settings if self.loss else self.baseline) | study.changes_for(design),

@@ -67,9 +67,7 @@ class Selection:
         section = self.source.study.calibration
         if self.design != "fits" or self.figure.scenarios or section is None:
             return []
-        return [
-            name for name in self.names if name not in (*section.compare, self.source.calibration["best"])
-        ]
+        return [name for name in self.names if name not in (*section.named, self.source.calibration["best"])]
 
     def estimate(self, output: str) -> tuple[pd.DataFrame, float | None]:
         """An output in each case, and the time at which it was read if it is a series."""

@@ -46,7 +46,7 @@ class Stored:
         self.labels = Labels(self.study, self.model)
         self.designs = [name for name in self.study.points() if name in results.runs]
         if self.study.calibration and "fits" in results.runs:
-            self.designs.insert(1, "fits")
+            self.designs.insert(int("calibration" in self.designs), "fits")
         self._names = {design: self._read_names(design) for design in self.designs}
         self._cases: dict[str, Cases] = {}
 
@@ -63,6 +63,9 @@ class Stored:
         """The inputs that differ between a design's runs."""
         if design == "scenarios":
             return list(dict.fromkeys(name for case in self.study.all_scenarios.values() for name in case))
+        if design in self.study.crossed:
+            drawn = self.study.assumptions if design == "assumptions" else self.study.calibration
+            return list(dict.fromkeys([*(drawn.parameters if drawn else ()), *self.varied("scenarios")]))
         section = self.study.calibration if design in ("calibration", "fits") else self.study.sensitivity
         return list(section.parameters) if section else []
 
@@ -76,6 +79,7 @@ class Stored:
             return []
         others = {*RUN_COLUMNS, *self.model.get("inputs", {}), *self.varied(design)}
         others.add(_CASE_COLUMN.get(design, ""))
+        others |= {"scenario", "draw"} if design in self.study.crossed else set()
         if design in ("calibration", "fits") and self.study.calibration:
             others |= {"loss", *(name for case in self.study.calibration.compare.values() for name in case)}
         declared = self.model.get("outputs", {})

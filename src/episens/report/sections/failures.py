@@ -1,5 +1,7 @@
 """Runs that failed, and runs in which an optional output is undefined."""
 
+import numpy as np
+
 from episens.analysis.verdict.failures import describe_failures
 from episens.report.blocks import Block, Row, Section, Table, Text
 from episens.report.reading.stored import Stored
@@ -57,7 +59,7 @@ def _where(source: Stored, design: str, total: int) -> str:
     if design in ("scenarios", "fits"):
         cases = source.cases(design)
         return f"They belong to {listing([source.labels.case(n) for n in dict.fromkeys(cases.names[~cases.ok])])}."
-    varied = source.varied(design)
+    varied = list(map(str, source.columns(design, source.varied(design), np.arange(1))))
     searched = MOST_VALUES // len(varied)
     runs = source.columns(
         design, ["run_id", "status", "error", *varied], source.rows_before(design, searched)

@@ -26,8 +26,8 @@ class Fits:
         self.table = table.set_index("name")
         self.best: str = source.calibration["best"]
         self.baseline: str = source.calibration["baseline"]
-        self.starts = [name for name in self.table.index if name not in section.compare]
-        self.compared = [name for name in self.table.index if name in section.compare]
+        self.starts = [name for name in self.table.index if name not in section.named]
+        self.compared = [name for name in self.table.index if name in section.named]
         self.finished = [name for name in self.starts if math.isfinite(self.loss(name))]
         self.optima: list[list[str]] = source.calibration["optima"]
         self.on_bound: dict[str, dict[str, str]] = source.calibration["on_bound"]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, Tone, folded
 from episens.report.cells import MONTE_CARLO, estimate_cell
+from episens.report.reading.assumptions import Allowed, allowed
 from episens.report.reading.estimates import estimate
 from episens.report.reading.stored import Stored
 from episens.report.wording import MISSING, Unit, between, count, joined, listing
@@ -18,10 +19,20 @@ COLUMNS = [
     *("scenario", "output", "time", "published", "published_low", "published_high"),
     *("computed", "computed_low", "computed_high", "runs"),
     *("difference", "tolerance", "agreement", "source", "note"),
+    *("standing", "assumed_low", "assumed_high", "assumption", "assumed_draws"),
 ]
-_NUMBERS = [
-    name for name in COLUMNS if name not in ("scenario", "output", "runs", "agreement", "source", "note")
-]
+_WORDS = (
+    "scenario",
+    "output",
+    "runs",
+    "agreement",
+    "source",
+    "note",
+    "standing",
+    "assumption",
+    "assumed_draws",
+)
+_NUMBERS = [name for name in COLUMNS if name not in _WORDS]
 _TONES: dict[str, Tone] = {"agrees": "good", "differs": "caution"}
 _PHRASES = {
     "agrees": ("agrees", "agree"),
@@ -49,16 +60,19 @@ def comparison(source: Stored) -> pd.DataFrame:
         (output, time): estimate(source, "scenarios", output, list(cases), time)
         for (output, time), cases in wanted.items()
     }
+    ranges = {key: allowed(source, *key, list(cases)) for key, cases in wanted.items()}
     rows = []
     for figure in source.study.published:
         summary, time = computed[figure.output, figure.time]
         ours: Any = summary.loc[figure.scenario]
         difference, agreement = judge(figure, ours["mean"])
+        room = ranges[figure.output, figure.time].get(figure.scenario, Allowed())
         rows.append(
             [
                 *(figure.scenario, figure.output, time, figure.value, figure.low, figure.high),
                 *(ours["mean"], ours["low"], ours["high"], int(ours["runs"])),
                 *(difference, figure.tolerance, agreement, figure.source, figure.note),
+                *(standing(figure, agreement, room), room.low, room.high, room.assumption, room.draws),
             ]
         )
     return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
@@ -75,6 +89,16 @@ def judge(figure: Published, computed: float) -> tuple[float, str]:
         return gaps[0], "not judged"
     rounding = 1e-12 * abs(computed)
     return gaps[0], "agrees" if min(map(abs, gaps)) <= (figure.tolerance or 0) + rounding else "differs"
+
+
+def standing(figure: Published, agreement: str, room: Allowed) -> str:
+    """`reproduced`, `consistent` with what the assumptions allow, or `differs`; or else why it is no evidence."""
+    if figure.basis != "independent":
+        return figure.basis
+    if agreement == "agrees":
+        return "reproduced"
+    ends = [end for end in (figure.value, figure.low, figure.high) if end is not None]
+    return "consistent" if min(ends) <= room.high and max(ends) >= room.low else agreement
 
 
 def quote(unit: Unit, row: Any) -> str:

@@ -22,17 +22,19 @@ def unknown(key: str, name: str | None, known: Collection[str], what: str) -> Pr
 
 def own_columns(study: Study) -> set[str]:
     """The names that the study's tables need for themselves, and that no output can have."""
-    return {*RUN_COLUMNS, *FIT_COLUMNS * bool(study.calibration), *["scenario"] * bool(study.all_scenarios)}
+    labels = [*["scenario"] * bool(study.all_scenarios), *["scenario", "draw"] * bool(study.crossed)]
+    return {*RUN_COLUMNS, *FIT_COLUMNS * bool(study.calibration), *labels}
 
 
 def inconsistencies(study: Study) -> Problems:
-    if not study.points():
+    if not study.points() and not study.calibration:
         yield "", "asks for nothing; add calibration, sensitivity or scenarios"
     for design, points in study.points().items():
         if (runs := points * study.replicates_of(design)) > MAX_RUNS:
             yield "", f"the {design} design takes {runs:,} runs; the limit is {MAX_RUNS:,}, so lower samples"
     yield from _names(study)
     yield from _calibration(study)
+    yield from _refits(study)
     yield from _grids(study)
     yield from _presentation(study)
     if study.sensitivity:
@@ -53,6 +55,9 @@ def _names(study: Study) -> Problems:
     for key, values in (*study.assignments(), *study.ranges()):
         taken = set(RUN_COLUMNS).union(FIT_COLUMNS if key.startswith("calibration") else ())
         taken |= {"scenario"} if key.startswith(("scenarios", "grids")) else set()
+        taken |= {"scenario", "draw"} if study.crossed else set()
+        if key == "calibration.parameters" and study.calibration and study.calibration.sampled:
+            taken |= {"draw", "log_likelihood"}
         for name in values:
             if name == "seed":
                 yield f"{key}.seed", "a model's seeds come from the study's own seed; set that instead"
@@ -65,10 +70,13 @@ def _names(study: Study) -> Problems:
 
 def _calibration(study: Study) -> Problems:
     section = study.calibration
-    compared = section.compare if section else {}
-    yield from unknown(
-        "baseline", study.baseline, ["best", *compared], "best or a name under calibration.compare"
-    )
+    compared = section.named if section else []
+    choices = ["best", *compared, *["posterior", "fits"] * bool(section)]
+    yield from unknown("baseline", study.baseline, choices, "best or a name under calibration.compare")
+    if section and study.ensemble == "posterior" and not section.sampled:
+        yield "baseline", "there is no posterior; add posterior or abc to calibration.methods"
+    if section and study.ensemble == "fits" and not section.optimises:
+        yield "baseline", "there are no fits; add optimise to calibration.methods"
     if section:
         yield from unknown("calibration.scenario", section.scenario, study.all_scenarios, "a scenario")
     if section and section.starts > section.samples:
@@ -79,6 +87,28 @@ def _calibration(study: Study) -> Problems:
     if section and section.optimiser == "least_squares":
         for name in (name for name, distribution in section.parameters.items() if distribution.discrete):
             yield "calibration.optimiser", f"least_squares needs gradients, and {name} is discrete; use auto"
+
+
+def _refits(study: Study) -> Problems:
+    if not (section := study.calibration):
+        return
+    home: dict[str, str] = {}
+    for name, refit in section.refits.items():
+        key = f"calibration.refits.{name}"
+        if name in section.compare or not section.optimises:
+            yield (
+                key,
+                "a compared set has that name" if section.optimises else "needs optimise among the methods",
+            )
+        yield from unknown(f"{key}.start", refit.start, section.compare, "a name under calibration.compare")
+        for parameter in refit.parameters:
+            yield from unknown(f"{key}.parameters", parameter, section.parameters, "a calibrated parameter")
+            if parameter not in section.compare.get(refit.start, [parameter]):
+                yield f"{key}.parameters", f"{refit.start} has no value of {parameter} to start from"
+        for scenario in refit.scenarios:
+            yield from unknown(f"{key}.scenarios", scenario, study.all_scenarios, "a scenario")
+            if home.setdefault(scenario, name) != name:
+                yield f"{key}.scenarios", f"{scenario} already starts from {home[scenario]}"
 
 
 def _grids(study: Study) -> Problems:
@@ -97,6 +127,8 @@ def _grids(study: Study) -> Problems:
 
 
 def _presentation(study: Study) -> Problems:
+    if study.assumptions and not study.published:
+        yield "assumptions", "are held against published figures, and the study has none; add published"
     yield from unknown("report.scenario", study.report.scenario, study.all_scenarios, "a scenario")
     for number, entry in enumerate(study.published, 1):
         yield from unknown(f"published[{number}].scenario", entry.scenario, study.all_scenarios, "a scenario")

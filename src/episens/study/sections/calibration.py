@@ -4,19 +4,40 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from episens.study.base import Count, Folded, Section, Values, Whole
+from episens.study.base import Count, Folded, Listed, Names, Section, Values, Whole
 from episens.study.distributions import Parameters
+
+Method = Annotated[Literal["optimise", "profile", "posterior", "abc"], Folded]
+SAMPLERS = 2
+"""Independent samplers of each kind, which check each other."""
+
+
+class Refit(Section):
+    """A compared set with some of its parameters fitted again."""
+
+    start: str
+    """The set under `compare` that it starts from."""
+    parameters: Names = Field(min_length=1)
+    """Those that are fitted. The others keep the set's values."""
+    scenarios: Names = []
+    """Scenarios that start from this fit in place of the baseline."""
 
 
 class Calibration(Section):
     """Which parameter sets fit the data."""
 
     parameters: Parameters
-    """The inputs to fit, each with the distribution that is sampled. Its bounds also bound the optimiser."""
+    """The inputs to fit, each with its distribution: the prior, whose bounds also bound the optimiser."""
     targets: str
     """A table of `output`, `time` and `value`, optionally with `low` and `high`, or `se`."""
     loss: Annotated[Literal["relative", "squared", "gaussian"], Folded] = "relative"
     """The mean of the squared errors: relative to the target, as they are, or in standard errors."""
+    methods: Annotated[list[Method], Listed] = Field(default=["optimise"], min_length=1)
+    """Any of `optimise`, `profile`, `posterior` and `abc`. `profile` brings `optimise` with it."""
+    draws: Annotated[Whole, Field(ge=20, le=1_000_000)] = 2000
+    """Draws that `posterior` and `abc` keep, and that are carried into the results."""
+    max_runs: Count | None = None
+    """The most runs that `posterior` or `abc` may make. By default 10,000,000 and 100,000."""
     samples: Count = 1000
     """Latin hypercube draws."""
     starts: Annotated[Whole, Field(ge=1, le=1000)] = 5
@@ -27,9 +48,28 @@ class Calibration(Section):
     """The most parameter sets that one start may try; by default 400 for each parameter, and 400 more."""
     compare: dict[str, Values] = {}
     """Named parameter sets that are evaluated beside the fits, and not optimised."""
+    refits: dict[str, Refit] = {}
+    """Named fits of only some parameters, from a compared set."""
     scenario: str | None = None
     """A scenario whose changes apply to every draw and fit, so that the fits project it; by default none."""
 
     @property
     def budget(self) -> int:
         return self.max_evaluations or 400 * (len(self.parameters) + 1)
+
+    @property
+    def optimises(self) -> bool:
+        return bool({"optimise", "profile"}.intersection(self.methods))
+
+    @property
+    def sampled(self) -> list[str]:
+        """The methods that give draws. The first one's are carried into the results."""
+        return [method for method in ("posterior", "abc") if method in self.methods]
+
+    @property
+    def named(self) -> list[str]:
+        """The sets that stand beside the fits."""
+        return [*self.compare, *self.refits]
+
+    def run_limit(self, method: str) -> int:
+        return self.max_runs or (100_000 if method == "abc" else 10_000_000)

@@ -28,6 +28,8 @@ class Published(Section):
     """The upper end of a published range."""
     tolerance: Annotated[Number, Field(ge=0)] | None = None
     """How far from the value, or outside the range, still counts as agreement."""
+    basis: Annotated[Literal["independent", "fitted", "identity"], Folded] = "independent"
+    """`fitted` if an input was estimated from it, `identity` if a formula guarantees it. These are no evidence."""
     source: str = ""
     """Where it was published."""
     note: str = ""

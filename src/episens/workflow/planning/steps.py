@@ -12,16 +12,23 @@ from episens.workflow.planning.plan import PRODUCTS, design_tables
 
 
 def products() -> dict[str, list[str]]:
-    designs = ["calibration", *DESIGNS, "scenarios"]
+    designs = ["calibration", *DESIGNS, "scenarios", "projections", "assumptions"]
     drawn = {f"sample-{design}": [f"work/{design}"] for design in designs}
     return drawn | {f"gather-{design}": design_tables(design) for design in designs} | PRODUCTS
+
+
+def _waits_for_fits(study: Study, design: str) -> bool:
+    if not study.calibration or design == "calibration":
+        return False
+    return study.baseline not in study.calibration.compare or (
+        bool(study.calibration.refits) and design not in DESIGNS
+    )
 
 
 def needs(study: Study, jobs: dict[str, int]) -> dict[str, list[str]]:
     waits: dict[str, list[str]] = {}
     for design in study.points():
-        fitted = bool(study.calibration) and study.baseline == "best" and design != "calibration"
-        waits[f"sample-{design}"] = ["calibration.json"] * fitted
+        waits[f"sample-{design}"] = ["calibration.json"] * _waits_for_fits(study, design)
         waits[f"gather-{design}"] = [f"work/{design}/batch-{job}.done" for job in range(jobs[design])]
     if study.calibration:
         waits["optimise"] = ["runs/calibration.parquet", "work/calibration/design.parquet"]
@@ -49,14 +56,18 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
         return add(f"gather-{design}", add(f"sample-{design}", model, sampling, drawn_from), gathered_with)
 
     baseline: Any = None
+    refitted = None
     if section := plain["calibration"]:
         needed = selective and [(target.output, target.time) for target in found.targets]
         draws = add_design(
             "calibration", [section["parameters"], section["samples"], needed], [targets, section["loss"]]
         )
-        fitted = add("optimise", draws, [section[key] for key in ("starts", "optimiser", "max_evaluations")])
+        refits = [section["refits"], section["compare"]] if section["refits"] else []
+        searched = [section[key] for key in ("starts", "optimiser", "max_evaluations")]
+        fitted = add("optimise", draws, searched, *refits)
         add("fits", fitted, section["compare"], study.baseline)
-        baseline = fitted if study.baseline == "best" else section["compare"][study.baseline]
+        baseline = section["compare"].get(study.baseline, [fitted, study.baseline])
+        refitted = fitted if refits else None
     if study.sensitivity:
         section = plain["sensitivity"]
         common = [baseline, selective and section["outputs"]]
@@ -66,6 +77,11 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
             gathered.append(add_design(design, [common, shape, section["samples"][design]]))
         add("analyse", gathered, section)
     if study.all_scenarios:
-        add_design("scenarios", [baseline, study.all_scenarios])
+        add_design("scenarios", [baseline, refitted, study.all_scenarios])
+    if study.assumptions:
+        outputs = selective and sorted({figure.output for figure in study.published})
+        add_design(
+            "assumptions", [baseline, refitted, plain["assumptions"], study.crossed["assumptions"], outputs]
+        )
     add("report", dict(steps), plain)
     return steps

@@ -31,9 +31,14 @@ from episens.tables.reading import write_csv
 from episens.workflow.run_tables import require_free_names, write_tables
 
 
-def _optimised(folder: Path, jobs: int) -> dict[str, dict[str, Any]]:
-    fits = [fit for job in range(jobs) for fit in read_json(folder / f"{job}.json")["fits"]]
-    return {f"start_{fit['rank']}": fit for fit in sorted(fits, key=lambda fit: fit["rank"])}
+def _searched(results: Path, jobs: int) -> tuple[dict[str, dict[str, Any]], dict[str, dict[str, Any]]]:
+    """The fits and the refits, by name. Without an optimiser, the best draw of the posterior is the fit."""
+    if not jobs:
+        return {"best_draw": read_json(results / "posterior.json")["best"]}, {}
+    parts = [read_json(results / "work" / "optimise" / f"{job}.json") for job in range(jobs)]
+    fits = sorted((fit for part in parts for fit in part["fits"]), key=lambda fit: fit["rank"])
+    refits = {name: fit for part in parts for name, fit in part.get("refits", {}).items()}
+    return {f"start_{fit['rank']}": fit for fit in fits}, refits
 
 
 def _fits_table(
@@ -44,11 +49,9 @@ def _fits_table(
     names = list(first["name"])
     columns: dict[str, Any] = {
         "name": names,
-        "start_loss": [starts[name]["start_loss"] if name in starts else np.nan for name in names],
+        "start_loss": [starts.get(name, {}).get("start_loss", np.nan) for name in names],
         "loss": loss(table),
-        "converged": pd.array(
-            [starts[name]["converged"] if name in starts else None for name in names], "boolean"
-        ),
+        "converged": pd.array([starts.get(name, {}).get("converged") for name in names], "boolean"),
     }
     columns |= {name: first[name] for name in inputs}
     for name in outcomes.names(table.column_names, outcomes.SCALAR):
@@ -66,6 +69,8 @@ def _warnings(results: Path, loss: Loss, table: pa.Table, declared: bool) -> lis
         outside = np.flatnonzero(((predicted < 0) | (predicted > 1)).any(axis=0))
         larger = {targets[place].output for place in outside.tolist()}
         warnings += percentage_warnings(targets, sorted({target.output for target in targets} - larger))
+    if not (results / "runs" / "calibration.parquet").exists():
+        return warnings
     draws = read_parquet(results / "runs" / "calibration.parquet", ["status", "loss"])
     if unranked := int(((draws["status"] == "ok") & draws["loss"].isna()).sum()):
         warnings.append(
@@ -88,8 +93,9 @@ def main(
 ) -> None:
     section = study.calibration
     assert section
-    starts = _optimised(results / "work" / "optimise", jobs)
+    starts, refits = _searched(results, jobs)
     sets = {name: fit["values"] for name, fit in starts.items()} | section.compare
+    sets |= {name: refits[name]["values"] for name in section.refits}
     runs = recipe.runs(columns_of(list(sets.values())), np.zeros(len(sets), int))
     keys = recipe.keys(runs)
     runner.make(store, runs, keys, partial(require_free_names, study))
@@ -97,7 +103,7 @@ def main(
     found = store.find(keys)
     write_tables(study, model["inputs"], results, "fits", runs, found, {"name": list(sets)})
     table = outcomes.join(list(found.chunks()))
-    fits = _fits_table(results, loss, starts, list(runs.varied), table)
+    fits = _fits_table(results, loss, starts | refits, list(runs.varied), table)
     ranked = {name: sets[name] for name in fits.loc[np.isfinite(fits["loss"]), "name"] if name in starts}
     if not ranked:
         reason = next(iter(table["error"].drop_null().to_pylist()), None) or loss.why_undefined(table)
@@ -114,9 +120,10 @@ def main(
     write_parquet(results / "fits.parquet", fits)
     write_csv(results / "fits.csv", fits)
     summary = {
-        "baseline": best if study.baseline == "best" else study.baseline,
+        "baseline": study.baseline if study.baseline in section.named else best,
         "best": best,
         "best_values": ranked[best],
+        "refits": {name: sets[name] for name in section.refits},
         "optima": distinct_optima(ranked, dict(zip(fits["name"], fits["loss"], strict=True)), space),
         "on_bound": {name: space.on_bound(values) for name, values in ranked.items()},
         "evaluations": {name: fit["evaluations"] for name, fit in starts.items()},

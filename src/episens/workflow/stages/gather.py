@@ -32,5 +32,8 @@ def main(
             f"{found.missing.sum():,} of the finished {design} runs are lost or damaged; "
             "run the study again, and only those will be made"
         )
-    labels = {"scenario": list(study.all_scenarios)} if design == "scenarios" else {}
+    labels: dict[str, list[Any]] = {"scenario": list(study.all_scenarios)} if design == "scenarios" else {}
+    if scenarios := study.crossed.get(design):
+        draws = range(runs.count // recipe.replicates // len(scenarios))
+        labels = {"scenario": [name for name in scenarios for _ in draws], "draw": [*draws] * len(scenarios)}
     write_tables(study, model["inputs"], results, design, runs, found, labels, loss)

@@ -23,6 +23,7 @@ from episens.results.formats import (
     write_json,
 )
 from episens.study.schema import Study
+from episens.study.sections.calibration import Calibration
 from episens.workflow.run_tables import require_few_failures
 
 
@@ -40,6 +41,19 @@ def _best_draws(
     best = usable.sort_values(["loss", "run_id"]).head(starts)
     draws = replace(runs, fixed={}).take(best["run_id"].to_numpy()).rows()
     return list(zip(draws, best["loss"], strict=True))
+
+
+def _refit(objective: Objective, section: Calibration, name: str, optimiser: str) -> dict[str, Any]:
+    refit = section.refits[name]
+    held, space = (
+        section.compare[refit.start],
+        Space({key: section.parameters[key] for key in refit.parameters}),
+    )
+    start = space.decode(space.encode(held))
+    fit = optimise(
+        lambda sets: objective([{**held, **each} for each in sets]), space, start, optimiser, section.budget
+    )
+    return asdict(replace(fit, values=held | fit.values))
 
 
 def main(
@@ -64,9 +78,12 @@ def main(
     with runner.worker() as worker, Recorder(searched) as recorder:
         objective = Objective(loss, recipe, runner, worker, searched, recorder)
         fits = in_lockstep([partial(search, start=start) for _, (start, _) in starts], objective)
+        refits = {
+            name: _refit(objective, section, name, optimiser) for name in list(section.refits)[batch::jobs]
+        }
     rows = [
         {"rank": rank, "start_loss": start_loss} | asdict(fit)
         for (rank, (_, start_loss)), fit in zip(starts, fits, strict=True)
     ]
     require_current()
-    write_json(results / "work" / "optimise" / f"{batch}.json", {"fits": rows})
+    write_json(results / "work" / "optimise" / f"{batch}.json", {"fits": rows, "refits": refits})
