@@ -105,9 +105,7 @@ def _cases(study: Study) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]
         yield from (("calibration.parameters", corner, fixed) for corner in _corners(section.parameters))
         for name, values in section.compare.items():
             yield f"calibration.compare.{name}", values, fixed
-        baseline |= (
-            typical(section.parameters) if study.baseline == "best" else section.compare[study.baseline]
-        )
+        baseline |= section.compare.get(study.baseline, typical(section.parameters))
     for name, values in study.all_scenarios.items():
         yield f"{'scenarios' if name in study.scenarios else 'grids'}.{name}", values, baseline
     if study.sensitivity:
