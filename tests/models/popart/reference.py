@@ -215,6 +215,10 @@ class Reference:
     def prevalence(self, arm, time):
         return self._row(arm, time)[:-2].reshape(SHAPE)[:, :, PH:].sum() / self.population(arm, time)
 
+    def art_coverage(self, arm, time):
+        people = self._row(arm, time)[:-2].reshape(SHAPE)
+        return people[:, :, TREATED:].sum() / people[:, :, PH:].sum()
+
     def incidence(self, arm, begin, end):
         infections, years = (self._row(arm, end) - self._row(arm, begin))[-2:]
         return infections / years

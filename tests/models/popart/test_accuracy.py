@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy.interpolate import PchipInterpolator
+from scipy.stats import gamma
 
 from episens.models.popart import popart
 from episens.models.popart.demography import load, pchip
+from episens.models.popart.outputs import SURVIVAL
 from episens.models.popart.simulation import Batch
 from episens.ode.system import System
 from tests.models.popart.boxes import CALIBRATION, PROCESS, corners, draws, pick
@@ -27,6 +29,10 @@ def assert_agreement(country, values):
             np.testing.assert_allclose(adults[years], [plain.population(arm, t) for t in years], 1e-5)
             expected = [plain.incidence(arm, t, t + 1) for t in years[:-1]]
             np.testing.assert_allclose(incidence[years[:-1] + 0.5], expected, 1e-3)
+            expected = [plain.art_coverage(arm, t) for t in years]
+            np.testing.assert_allclose(ours[f"art_coverage_{arm}"][run][years], expected, 0, 1e-4)
+            cumulative = 3 * plain.incidence(arm, 2013.5, 2016.5)
+            assert ours[f"cumulative_incidence_{arm}"][run] == pytest.approx(cumulative, rel=1e-3)
         for arm in "ab":
             for suffix, span in SPANS.items():
                 reduction = ours[f"reduction_{arm}{suffix}"][run]
@@ -115,6 +121,22 @@ def test_south_africa_is_within_a_point_of_the_published_projections():
     ours = popart(country="south_africa")
     for suffix, figures in published.items():
         assert [100 * ours[f"reduction_{arm}{suffix}"][0] for arm in "ab"] == pytest.approx(figures, abs=1)
+
+
+def test_survival_is_the_papers():
+    ours = popart()
+    assert (ours["survival_mean"][0], ours["survival_median"][0]) == pytest.approx((12.0, 10.4), abs=0.05)
+
+
+def test_survival_has_its_closed_forms():
+    """Everyone passes through five equal stages, or skips to the last, or never leaves the first."""
+    rates = dict.fromkeys(["rho_p", "rho_2", "rho_3", "rho_4"], 0.4) | {"rho_1": np.array([0.4, 0, 0])}
+    ours = popart(
+        outputs=dict.fromkeys(SURVIVAL, np.inf), **rates, p_init_2=0, p_init_3=0, p_init_4=[0, 1, 0]
+    )
+    erlang = gamma([5, 2, np.nan], scale=1 / 0.4)
+    np.testing.assert_allclose(ours["survival_mean"], erlang.mean())
+    np.testing.assert_allclose(ours["survival_median"], erlang.median())
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 12])

@@ -51,8 +51,8 @@ def test_a_run_does_not_depend_on_what_is_asked_for(last):
 
 
 def test_arm_c_is_untouched_by_process_parameters():
-    control = popart(**draws(PROCESS, 4))["incidence_c"]
-    assert (control.nunique(axis=1) == 1).all()
+    ours = popart(**draws(PROCESS, 4))
+    assert (ours["incidence_c"].nunique(axis=1) == 1).all() and np.ptp(ours["cumulative_incidence_c"]) == 0
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,13 @@ def headcount(area: Area, p: Any, infected: bool) -> Any:
     return total({group: size(people, infected) for group, people in area.items()}, p)
 
 
+def on_art(area: Area, p: Any) -> Any:
+    treated = {
+        group: sum(n for name, n in people.items() if name[0] in "TA") for group, people in area.items()
+    }
+    return total(treated, p)
+
+
 def entrants(p: Any) -> Any:
     """β(t - 15) N(t - 15)."""
     return p.birth_rate_at_birth * p.adults_at_birth * (1 / p.kappa)

@@ -12,11 +12,14 @@ SPANS = {
     "_10y": (0, 10, "over ten years"),
 }
 REDUCTIONS = {f"reduction_{arm}{suffix}": (arm, *span) for suffix, span in SPANS.items() for arm in "ab"}
+CUMULATIVE = {f"cumulative_incidence_{arm}": arm for arm in "abc"}
+SURVIVAL = {"survival_mean": "Mean", "survival_median": "Median"}
 
 _MEASURES = {
     "prevalence": ("HIV prevalence", "proportion"),
     "incidence": ("HIV incidence a year", "proportion"),
     "population": ("Adults", "people"),
+    "art_coverage": ("Share of people with HIV on ART", "proportion"),
 }
 SERIES = {f"{measure}_{arm}": (measure, arm) for measure in _MEASURES for arm in "abc"}
 
@@ -26,4 +29,11 @@ OUTPUTS = {
 } | {
     name: Output(f"{_MEASURES[measure][0]} in arm {arm.upper()}", _MEASURES[measure][1], series=True)
     for name, (measure, arm) in SERIES.items()
+}
+OUTPUTS |= {
+    name: Output(f"Three-year cumulative incidence in arm {arm.upper()}", "proportion")
+    for name, arm in CUMULATIVE.items()
+} | {
+    name: Output(f"{average} survival with untreated HIV", "years", optional=True)
+    for name, average in SURVIVAL.items()
 }

@@ -75,6 +75,8 @@ class Period:
             infected = equations.headcount(self.area(y, arm), p, infected=True)
             population = equations.headcount(self.area(y, arm), p, infected=False) + infected
             observed |= {f"{arm}.prevalence": infected / population, f"{arm}.population": population}
+            treated = equations.on_art(self.area(y, arm), p)
+            observed[f"{arm}.art_coverage"] = treated / infected if self.with_art else 0.0
             observed |= {f"{arm}.{tally}": y[f"{arm}.{tally}"] for tally in TALLIES}
         return observed
 

@@ -1,6 +1,7 @@
 """Carry a batch of runs through the periods, only as far as the wanted outputs need."""
 
 import functools
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,15 +13,17 @@ import pandas as pd
 from episens.errors import EpisensError, suggestion
 from episens.models.popart.demography import Demography, load
 from episens.models.popart.equations import RISKS
-from episens.models.popart.outputs import OUTPUTS, REDUCTIONS, SERIES
+from episens.models.popart.outputs import CUMULATIVE, OUTPUTS, REDUCTIONS, SERIES, SPANS, SURVIVAL
 from episens.models.popart.parameters import NUMBERS
 from episens.models.popart.periods import BACKGROUND, BEFORE_ART, TALLIES, TRIAL, Period
+from episens.models.popart.survival import survival
 from episens.models.popart.timeline import ART_START, END, FIRST_OUTPUT, TRIAL_START
 from episens.ode.system import IntegrationError, Solution
 
 MID_YEARS = np.arange(FIRST_OUTPUT, END + 1)
 _YEARS_BEFORE_ART = int(np.sum(MID_YEARS < ART_START))
 _YEARS_BEFORE_TRIAL = int(np.sum(MID_YEARS <= TRIAL_START))
+_TRIAL_YEARS = SPANS[""][1]
 
 # These bound a fourth-order estimate of each step's error; the fifth-order results are far closer.
 # ATOL is a share of the infected when a period begins, since a reduction is as sensitive in an epidemic
@@ -32,7 +35,7 @@ Record = dict[str, np.ndarray]  # what a period observes, as mid-years by runs
 
 def simulate(inputs: Mapping[str, Any], wanted: Mapping[str, float]) -> dict[str, Any]:
     demography = load(inputs["country"], inputs["demography"], float(inputs["t0"].min()))
-    years = {name: _years_needed(name, last) for name, last in wanted.items()}
+    years = {name: _years_needed(name, last) for name, last in wanted.items() if name not in SURVIVAL}
     in_trial = max((count for name, count in years.items() if not name.endswith("_c")), default=0)
     in_control = max((count for name, count in years.items() if name.endswith("_c")), default=1)
     in_control = max(in_control, min(in_trial, _YEARS_BEFORE_TRIAL))
@@ -54,13 +57,21 @@ def simulate(inputs: Mapping[str, Any], wanted: Mapping[str, float]) -> dict[str
     for name, count in years.items():
         if name in REDUCTIONS:
             results[name] = _reduction(trial, *REDUCTIONS[name][:3])
+        elif CUMULATIVE.get(name) == "c":  # from the history, which no process parameter can touch
+            tallies = _joined(control, TALLIES)
+            results[name] = _TRIAL_YEARS * _incidence(tallies, "c", _YEARS_BEFORE_TRIAL, count)[alike]
+        elif name in CUMULATIVE:
+            results[name] = _TRIAL_YEARS * _incidence(trial, CUMULATIVE[name], 0, _TRIAL_YEARS)
         else:
             measure, arm = SERIES[name]
-            values = _series(control, measure, "c")[:, alike]
+            history = _joined(control, TALLIES if measure == "incidence" else (measure,))
+            values = _series(history, measure, "c")[:, alike]
             if arm != "c" and with_trial:
                 shared = _YEARS_BEFORE_TRIAL - (measure == "incidence")
                 values = np.concatenate([values[:shared], _series(trial, measure, arm, from_zero=True)])
             results[name] = _frame(values, measure, count, demography.unit)
+    if len(years) < len(wanted):
+        results |= {name: values for name, values in survival(inputs).items() if name in wanted}
     return results
 
 
@@ -68,6 +79,8 @@ def _years_needed(name: str, last: float) -> int:
     """How many of `MID_YEARS` an output needs, to reach the time `last`."""
     if name in REDUCTIONS:
         return _YEARS_BEFORE_TRIAL + REDUCTIONS[name][2]
+    if name in CUMULATIVE:
+        return _YEARS_BEFORE_TRIAL + _TRIAL_YEARS
     if name not in SERIES:
         raise EpisensError(f"popart has no output {name}{suggestion(name, OUTPUTS)}")
     reach = min(last + 0.5 * (SERIES[name][0] == "incidence"), END)
@@ -107,24 +120,20 @@ class Batch:
                 state[:, column] = count
         return state
 
-    def control(self, years: int) -> tuple[Record, np.ndarray]:
-        """Arm C over the first `years` mid-years, and its state at the trial's start if it gets there."""
+    def control(self, years: int) -> tuple[list[Record], np.ndarray]:
+        """Arm C over the first `years` mid-years, leg by leg, and its state at the trial's start if reached."""
         legs = [(BEFORE_ART, 0, _YEARS_BEFORE_ART), (BACKGROUND, _YEARS_BEFORE_ART, _YEARS_BEFORE_TRIAL)]
         legs.append((BACKGROUND, _YEARS_BEFORE_TRIAL, len(MID_YEARS)))
-        state, pieces, tallied = self.seed(), [], dict.fromkeys(TALLIES, 0.0)
+        state, records = self.seed(), []
         for period, first, stop in legs:
             if years <= first:
                 break
             times = MID_YEARS[first : min(stop, years)]
             solution = self.advance(period, state, times, onward=period is BEFORE_ART and years > stop)
-            observed = solution.observed
-            for tally in TALLIES:
-                observed[f"c.{tally}"] += tallied[tally]
-                tallied[tally] = observed[f"c.{tally}"][-1]
-            pieces.append({name: values[: len(times)] for name, values in observed.items()})
+            records.append(solution.observed)
             if stop <= _YEARS_BEFORE_TRIAL:
                 state = solution.final
-        return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}, state
+        return records, state
 
     def advance(self, period: Period, state: np.ndarray, times: np.ndarray, onward: bool = False) -> Solution:
         """Integrate arm C's `state` through `times`, and `onward` to the start of ART."""
@@ -168,6 +177,18 @@ def _carried(source: Period, period: Period) -> tuple[np.ndarray, np.ndarray]:
     return tuple(np.transpose(pairs))
 
 
+def _joined(legs: list[Record], measures: tuple[str, ...]) -> Record:
+    """Some of what arm C's legs observed, as one record. Each leg's tallies go on from the last one's."""
+    joined = {}
+    for measure in measures:
+        pieces = [leg[f"c.{measure}"] for leg in legs]
+        if measure in TALLIES:
+            pieces = list(itertools.accumulate(pieces, lambda earlier, later: later + earlier[-1]))
+        pieces[0] = pieces[0][:_YEARS_BEFORE_ART]  # the first leg may go on to the start of ART
+        joined[f"c.{measure}"] = np.concatenate(pieces)
+    return joined
+
+
 def _series(record: Record, measure: str, arm: str, from_zero: bool = False) -> np.ndarray:
     if measure != "incidence":
         return record[f"{arm}.{measure}"]
@@ -176,12 +197,15 @@ def _series(record: Record, measure: str, arm: str, from_zero: bool = False) -> 
     return infections / years
 
 
-def _reduction(trial: Record, arm: str, first: int, last: int) -> np.ndarray:
-    def gained(name: str) -> np.ndarray:
-        return trial[name][last - 1] - (trial[name][first - 1] if first else 0)
+def _incidence(record: Record, arm: str, first: int, last: int) -> np.ndarray:
+    """Between the record's `first` and `last` mid-years, counted from 1. At 0 the tallies begin."""
+    tallies = (record[f"{arm}.{tally}"] for tally in TALLIES)
+    infections, years = (tally[last - 1] - (tally[first - 1] if first else 0) for tally in tallies)
+    return infections / years
 
-    treated, control = (gained(f"{x}.infections") / gained(f"{x}.susceptible_years") for x in (arm, "c"))
-    return 1 - treated / control
+
+def _reduction(trial: Record, arm: str, first: int, last: int) -> np.ndarray:
+    return 1 - _incidence(trial, arm, first, last) / _incidence(trial, "c", first, last)
 
 
 def _frame(values: np.ndarray, measure: str, years: int, unit: float) -> pd.DataFrame:
