@@ -17,6 +17,13 @@ CASES = {
         "dropout": 0.05,
         "art_targets_met": "despite_dropout",
     },
+    "both variants": COMBINED
+    | {
+        "protection": "ageing",
+        "art_uptake": "multiplied",
+        "treatment_women_15_24": 0.5,
+        "prep_men_15_24": 0.2,
+    },
     "slow": every_stratum(treatment=0.01, immunosuppression=0.01) | {"entry": "yearly"},
     **{f"draw {seed}": draw(np.random.default_rng(seed)) for seed in range(12)},
 }
@@ -86,6 +93,30 @@ def test_targets_are_reached_and_never_lower_what_there_is():
     assert blaizot(art_target_35_59=0.1, circumcision_target_15_24=0.1)["further_reduction_10y"] == 0
 
 
+def test_protection_that_ages_stays_with_those_who_had_it():
+    """With few infections and no deaths, only birthdays, a Poisson process, change who is susceptible."""
+    values = every_stratum(infection=1e-9, mortality=0) | {f"circumcised_{group}": 0 for group in GROUPS}
+    values |= {"protection": "ageing", "entrants_men": 0, "gamma_circumcision": 0}
+    without, with_it = (
+        blaizot(**values, circumcision_target_15_24=share)["incidence_men"][4] for share in (0, 0.7)
+    )
+    remaining = start_of()[0, 1] * poisson.cdf(59 - AGES, 4)
+    assert 1 - with_it / without == pytest.approx(0.7 * remaining[:10].sum() / remaining.sum(), rel=1e-6)
+
+
+def test_protection_of_everyone_is_the_same_whether_it_ages_or_not():
+    values = every_stratum(prep=1) | {f"circumcised_{group}": 1 for group in GROUPS} | {"gamma_prep": 0}
+    ageing, fixed = (blaizot(**values, scale_up=1, protection=way) for way in ("ageing", "by_age"))
+    assert ageing["incidence"][0] == fixed["incidence"][0] > 0
+    assert ageing["reduction_4y"] == pytest.approx(1) == fixed["reduction_4y"]
+
+
+@pytest.mark.parametrize("rate", [0, 0.25])
+def test_multiplying_equal_treatment_rates_is_adding_to_them(rate):
+    values = ART_FOR_ALL | every_stratum(treatment=rate)
+    assert blaizot(**values, art_uptake="multiplied")["reduction_4y"] == blaizot(**values)["reduction_4y"]
+
+
 def test_the_further_reduction_is_against_no_change():
     ours, unchanged = blaizot(**COMBINED), blaizot(dropout=0.05)
     assert ours["further_reduction_4y"] == pytest.approx(1 - ours["incidence"][4] / unchanged["incidence"][4])
@@ -111,6 +142,10 @@ def test_without_infections_a_reduction_is_undefined():
     ("values", "message"),
     [
         ({"art_target_15_24": 0.999, "eligibility": "all"}, "art_target_15_24 of 0.999 is out of reach"),
+        (
+            {"art_target_35_59": 0.99, "art_uptake": "multiplied", "treatment_men_35_59": 0},
+            "out of reach.* the sex with the higher treatment rate",
+        ),
         (every_stratum(positive=0), "infection_women_15_24 is 0.0305, but women 15-24 meet almost no"),
         ({"treatment_men_15_24": 500}, "treatment_men_15_24 must be at most 100"),
         ({"aids_ratio_men_15_24": 1e9}, "aids_ratio_men_15_24 times mortality_men_15_24"),

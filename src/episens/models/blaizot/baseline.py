@@ -47,18 +47,23 @@ def infectiousness(inputs: Mapping[str, Any]) -> np.ndarray:
     return weights
 
 
-def protected(inputs: Mapping[str, Any]) -> np.ndarray:
-    """φ(1 - γ) at the survey, which is 1 - ζ, by means of protection, sex and group."""
-    averted = np.zeros((2, len(SEXES), len(GROUPS)))
-    averted[CIRCUMCISION, MEN] = by_group(inputs, "circumcised") * (1 - inputs["gamma_circumcision"])
-    return averted
+def covered(inputs: Mapping[str, Any]) -> np.ndarray:
+    """φ at the survey, by means of protection, sex and group."""
+    shares = np.zeros((2, len(SEXES), len(GROUPS)))
+    shares[CIRCUMCISION, MEN] = by_group(inputs, "circumcised")
+    return shares
+
+
+def _gamma(inputs: Mapping[str, Any]) -> np.ndarray:
+    return np.array([inputs["gamma_circumcision"], inputs["gamma_prep"]], float)
 
 
 def transmission(inputs: Mapping[str, Any], population: np.ndarray) -> np.ndarray:
     """β by sex and group: as given, or else the value that yields the survey's force of infection."""
     sizes = population.sum(axis=2)
     infectious_share = (infectiousness(inputs) * sizes).sum(axis=0) / sizes.sum(axis=0)
-    exposure = infectious_share[::-1, None] * (1 - protected(inputs)).prod(axis=0)
+    zeta = (1 - covered(inputs) * (1 - _gamma(inputs))[:, None, None]).prod(axis=0)
+    exposure = infectious_share[::-1, None] * zeta
     force, given = by_stratum(inputs, "infection"), by_stratum(inputs, "beta")
     beta = np.where(np.isnan(given), np.where(force > 0, share(force, exposure, np.inf), 0), given)
     for stratum in np.array(STRATA)[beta.ravel() > FASTEST]:
@@ -73,12 +78,14 @@ def transmission(inputs: Mapping[str, Any], population: np.ndarray) -> np.ndarra
 
 def rate_fields(inputs: Mapping[str, Any], population: np.ndarray) -> dict[str, Any]:
     """The fields of `equations.Rates` that describe disease and care."""
-    treatment, protection = by_age(by_stratum(inputs, "treatment")), by_age(protected(inputs))
+    treatment, shares = by_age(by_stratum(inputs, "treatment")), by_age(covered(inputs))
     return {
         "beta": by_age(transmission(inputs, population)),
         "infectiousness": infectiousness(inputs),
-        "protected_first": protection,
-        "protected_last": protection,
+        "gamma": _gamma(inputs),
+        "covered_first": shares,
+        "covered_last": shares,
+        "protection_ages": inputs["protection"] == "ageing",
         "scale_up": float(inputs["scale_up"]),
         "immunosuppression": by_age(by_stratum(inputs, "immunosuppression")),
         "treatment": treatment,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from episens.errors import InputError
-from episens.models.blaizot.baseline import CIRCUMCISION, PREP, protected
+from episens.models.blaizot.baseline import CIRCUMCISION, PREP, covered
 from episens.models.blaizot.equations import Rates, project
 from episens.models.blaizot.strata import (
     GROUPS,
@@ -35,23 +35,26 @@ def eligible(people: np.ndarray, inputs: Mapping[str, Any]) -> np.ndarray:
 
 
 def intervene(inputs: Mapping[str, Any], start: np.ndarray, baseline: Rates) -> Rates:
-    protection = protected(inputs)
-    circumcised = np.maximum(by_group(inputs, "circumcised"), by_group(inputs, "circumcision_target"))
-    protection[CIRCUMCISION, MEN] = circumcised * (1 - inputs["gamma_circumcision"])
-    protection[PREP] = by_stratum(inputs, "prep") * (1 - inputs["gamma_prep"])
-    return _widen_art(inputs, start, baseline._replace(protected_last=by_age(protection)))
+    shares = covered(inputs)
+    shares[CIRCUMCISION, MEN] = np.maximum(shares[CIRCUMCISION, MEN], by_group(inputs, "circumcision_target"))
+    shares[PREP] = by_stratum(inputs, "prep")
+    return _widen_art(inputs, start, baseline._replace(covered_last=by_age(shares)))
 
 
 def _widen_art(inputs: Mapping[str, Any], start: np.ndarray, rates: Rates) -> Rates:
     """In a group with a target, all the eligible start at an added rate that reaches it.
 
-    In a group without, the newly eligible start at the treatment rate of I2.
+    That rate is one for both sexes, or else in proportion to their treatment rates. In a group without a target,
+    the newly eligible start at the treatment rate of I2.
     """
     targets = by_group(inputs, "art_target")
     untargeted = rates.treatment * by_age(np.isnan(targets))
+    pace = np.ones_like(rates.treatment)
+    if inputs["art_uptake"] == "multiplied":
+        pace = share(rates.treatment, rates.treatment.max(axis=0), 1)
 
     def with_uptake(added: np.ndarray) -> Rates:
-        uptake = by_age(added)
+        uptake = pace * by_age(added)
         early = eligible_in_i1(inputs) * (untargeted + uptake)
         return rates._replace(treatment=rates.treatment + uptake, early_treatment=early)
 
@@ -61,10 +64,15 @@ def _widen_art(inputs: Mapping[str, Any], start: np.ndarray, rates: Rates) -> Ra
         groups = people[-1].sum(axis=1) @ IN_GROUP
         return share(groups[T], eligible(groups, inputs), 1)
 
-    return with_uptake(np.zeros(len(GROUPS)) if np.isnan(targets).all() else _uptake(coverage, targets))
+    if np.isnan(targets).all():
+        return with_uptake(np.zeros(len(GROUPS)))
+    fastest = (
+        "the eligible" if (pace == 1).all() else "the eligible of the sex with the higher treatment rate"
+    )
+    return with_uptake(_uptake(coverage, targets, fastest))
 
 
-def _uptake(coverage: Callable[[np.ndarray], np.ndarray], targets: np.ndarray) -> np.ndarray:
+def _uptake(coverage: Callable[[np.ndarray], np.ndarray], targets: np.ndarray, fastest: str) -> np.ndarray:
     """The added rates that reach the targets, by Newton's method. A target that is passed anyway needs none."""
     added = np.zeros(len(GROUPS))
     for _ in range(_ITERATIONS):
@@ -82,7 +90,7 @@ def _uptake(coverage: Callable[[np.ndarray], np.ndarray], targets: np.ndarray) -
     worst = int(np.nanargmax(gaps))
     name = f"art_target_{GROUPS[worst]}"
     raise InputError(
-        f"{name} of {targets[worst]:g} is out of reach: coverage is {reached[worst]:.4f} even if the eligible "
+        f"{name} of {targets[worst]:g} is out of reach: coverage is {reached[worst]:.4f} even if {fastest} "
         "start ART within a fortnight; lower it",
         name,
     )

@@ -109,8 +109,10 @@ _INTERVENTIONS = {
     "art_targets_met": _choice(
         "How ART targets treat drop-out", _ASSUMED, "before_dropout", "despite_dropout"
     ),
+    "art_uptake": _choice("How ART targets raise the treatment rate", _ASSUMED, "added", "multiplied"),
     **_each("circumcision_target", GROUPS, 0.0, "Target share of men circumcised", SHARE, _APPENDIX),
     **_each("prep", STRATA, 0.0, "Target share on PrEP", SHARE, _APPENDIX),
+    "protection": _choice("How circumcision and PrEP follow age", _ASSUMED, "by_age", "ageing"),
     "scale_up": described(
         4,
         "Time to reach the targets",
