@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from episens.design import prior
 from episens.design.points import Points
 from episens.study.declarations import Design
 from episens.study.distributions import Distribution
@@ -20,15 +21,12 @@ if TYPE_CHECKING:
 
 
 _REFINEMENTS = 8
-_EDGE = 2.0**-53  # keeps the quantile function of an unbounded distribution finite
 
 
 def values(
     parameters: Mapping[str, Distribution], size: int, seed: int, correlations: Sequence[Correlation] = ()
 ) -> dict[str, np.ndarray]:
-    quantiles = hypercube(size, list(parameters), correlations, seed)
-    columns = zip(parameters.items(), quantiles.clip(_EDGE, 1 - _EDGE, out=quantiles).T, strict=True)
-    return {name: distribution.ppf(column) for (name, distribution), column in columns}
+    return prior.transform(parameters, hypercube(size, prior.axes(parameters), correlations, seed))
 
 
 def draw(section: Sensitivity, seed: int) -> Points:

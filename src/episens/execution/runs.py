@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from episens.study.base import texts_in
+from episens.study.relations import Relations
 
 KEY = np.dtype("S16")
 _INPUT = "x:"
@@ -78,6 +79,11 @@ class Runs:
             self, count=len(rows), varied=varied, seeds=None if self.seeds is None else self.seeds[rows]
         )
 
+    def without(self, names: Collection[str]) -> "Runs":
+        fixed = {name: value for name, value in self.fixed.items() if name not in names}
+        varied = {name: column for name, column in self.varied.items() if name not in names}
+        return replace(self, fixed=fixed, varied=varied)
+
     @property
     def numeric(self) -> bool:
         return all(column.dtype != object for column in self.varied.values())
@@ -133,9 +139,23 @@ class Recipe:
     """None unless the model is stochastic."""
     model: str
     files: Mapping[str, str]
+    derived: Mapping[str, str] = field(default_factory=dict)
+
+    def _with_derived(self, points: Mapping[str, np.ndarray], count: int) -> Mapping[str, np.ndarray]:
+        if not self.derived:
+            return points
+        relations = Relations(self.derived, fixed=self.fixed)
+        numbers = {name: points[name] for name in relations.ingredients if name in points}
+        for name, column in numbers.items():
+            if column.dtype == object:
+                unset = self.fixed.get(name)
+                numbers[name] = np.array([json.loads(text) if text else unset for text in column], object)
+        found = relations.derive(numbers)
+        return {**points, **{name: np.full(count, found[name]) for name in self.derived if name in found}}
 
     def runs(self, points: Mapping[str, np.ndarray], streams: np.ndarray) -> Runs:
-        """Each replicate of each point."""
+        """Each replicate of each point, with its derived values."""
+        points = self._with_derived(points, len(streams))
         varied = {name: np.repeat(column, self.replicates) for name, column in points.items()}
         seeds = None if self.seed is None else model_seeds(self.seed, streams, self.replicates)
         return Runs(len(streams) * self.replicates, self.fixed, varied, seeds, self.outputs)

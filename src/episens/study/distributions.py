@@ -1,15 +1,14 @@
 """The distributions of varied inputs. Each has named arguments and maps quantiles to values."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
 from episens.errors import suggestion
 from episens.study.base import Number, Positive, Section, Whole, fold
-
-if TYPE_CHECKING:
-    import numpy as np
 
 
 def _stats() -> Any:
@@ -26,11 +25,11 @@ class _Distribution(Section):
         low, high = getattr(self, "low", None), getattr(self, "high", None)
         return (-math.inf if low is None else low, math.inf if high is None else high)
 
-    def ppf(self, quantiles: "np.ndarray") -> "np.ndarray":
+    def ppf(self, quantiles: np.ndarray) -> np.ndarray:
         """The values at `quantiles`, which lie in [0, 1]."""
         return self._ppf(quantiles).clip(*self.support())
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
     @property
@@ -61,7 +60,7 @@ class Uniform(_Distribution):
     low: Number
     high: Number
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         return self.low + q * (self.high - self.low)
 
 
@@ -72,7 +71,7 @@ class LogUniform(_Distribution):
     low: Positive
     high: Positive
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         return self.low * (self.high / self.low) ** q
 
 
@@ -83,7 +82,7 @@ class Normal(_Distribution):
     mean: Number
     sd: Positive
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         return _stats().norm.ppf(q, self.mean, self.sd)
 
 
@@ -96,7 +95,7 @@ class TruncatedNormal(_Distribution):
     low: Number | None = None
     high: Number | None = None
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         a, b = ((edge - self.mean) / self.sd for edge in self.support())
         return _stats().truncnorm.ppf(q, a, b, self.mean, self.sd)
 
@@ -126,7 +125,7 @@ class LogNormal(_Distribution):
     def support(self) -> tuple[float, float]:
         return 0.0, math.inf
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         meanlog, sdlog = self._logs()
         return _stats().lognorm.ppf(q, sdlog, scale=math.exp(meanlog))
 
@@ -140,7 +139,7 @@ class Beta(_Distribution):
     low: Number = 0.0
     high: Number = 1.0
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         return _stats().beta.ppf(q, self.alpha, self.beta, self.low, self.high - self.low)
 
 
@@ -161,8 +160,45 @@ class Gamma(_Distribution):
     def support(self) -> tuple[float, float]:
         return 0.0, math.inf
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         return _stats().gamma.ppf(q, self.shape, scale=1 / self.rate if self.rate else self.scale)
+
+
+class Exponential(_Distribution):
+    """One of `rate` and `mean`."""
+
+    dist: Literal["exponential"]
+    rate: Positive | None = None
+    mean: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.rate is None) == (self.mean is None):
+            raise ValueError("give either rate or mean")
+        return self
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
+        return _unit_exponential(q) * (1 / self.rate if self.rate else self.mean or 0)
+
+
+class Weibull(_Distribution):
+    """Starts at `low`, which defaults to 0."""
+
+    dist: Literal["weibull"]
+    shape: Positive
+    scale: Positive
+    low: Number = 0.0
+
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
+        return self.low + self.scale * _unit_exponential(q) ** (1 / self.shape)
+
+
+def _unit_exponential(q: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return -np.log1p(-q)
 
 
 class Triangular(_Distribution):
@@ -173,7 +209,7 @@ class Triangular(_Distribution):
     mode: Number
     high: Number
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         width = self.high - self.low
         return _stats().triang.ppf(q, (self.mode - self.low) / width, self.low, width)
 
@@ -186,7 +222,7 @@ class Pert(_Distribution):
     mode: Number
     high: Number
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         width = self.high - self.low
         place = (self.mode - self.low) / width
         return _stats().beta.ppf(q, 1 + 4 * place, 5 - 4 * place, self.low, width)
@@ -199,7 +235,7 @@ class Integer(_Distribution):
     low: Whole
     high: Whole
 
-    def _ppf(self, q: "np.ndarray") -> "np.ndarray":
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
         return self.low + (q * (self.high - self.low + 1)).astype("int64")
 
 
@@ -220,18 +256,33 @@ class Categorical(_Distribution):
             raise ValueError(f"{len(self.weights)} weights for {len(self.values)} values")
         return self
 
-    def ppf(self, quantiles: "np.ndarray") -> "np.ndarray":
-        import numpy as np
-
+    def ppf(self, quantiles: np.ndarray) -> np.ndarray:
         edges = np.cumsum(self.weights or [1.0] * len(self.values))
         return np.array(self.values, dtype=object)[
             np.searchsorted(edges[:-1] / edges[-1], quantiles, "right")
         ]
 
 
-_Any = (
-    Uniform | LogUniform | Normal | TruncatedNormal | LogNormal | Beta | Gamma | Triangular | Pert | Integer
-) | Categorical
+class Dirichlet(_Distribution):
+    """Shares that sum to 1. `alpha` maps each input to its weight, such as its count in a survey."""
+
+    dist: Literal["dirichlet"]
+    alpha: dict[str, Positive] = Field(min_length=2)
+
+
+class Share(Beta):
+    """One input of the Dirichlet called `group`. Its quantiles are those that it has alone."""
+
+    dist: Literal["dirichlet"]  # type: ignore[assignment]
+    group: str
+
+    def describe(self) -> str:
+        return f"dirichlet (alpha {self.alpha:.6g} of {self.alpha + self.beta:.6g} in {self.group})"
+
+
+_Any = (Uniform | LogUniform | Normal | TruncatedNormal | LogNormal | Beta | Gamma | Exponential | Weibull) | (
+    Triangular | Pert | Integer | Categorical | Dirichlet
+)
 FAMILIES: dict[str, type[_Distribution]] = {
     family.__annotations__["dist"].__args__[0]: family for family in _Distribution.__subclasses__()
 }
@@ -260,4 +311,47 @@ Distribution = Annotated[
     BeforeValidator(_parse, json_schema_input_type=_Any | tuple[float | str, float | str]),
 ]
 MAX_PARAMETERS = 1_000
-Parameters = Annotated[dict[str, Distribution], Field(min_length=1, max_length=MAX_PARAMETERS)]
+
+
+def shares_in(parameters: Mapping[str, _Distribution]) -> dict[str, list[str]]:
+    """Each Dirichlet, with its inputs."""
+    groups: dict[str, list[str]] = {}
+    for name, distribution in parameters.items():
+        if isinstance(distribution, Share):
+            groups.setdefault(distribution.group, []).append(name)
+    return groups
+
+
+def _by_input(written: dict[str, _Distribution]) -> dict[str, _Distribution]:
+    parameters: dict[str, _Distribution] = {}
+    for key, distribution in written.items():
+        entries: Mapping[str, _Distribution] = {key: distribution}
+        if isinstance(distribution, Dirichlet):
+            total = sum(distribution.alpha.values())
+            entries = {
+                name: Share(dist="dirichlet", group=key, alpha=alpha, beta=total - alpha)
+                for name, alpha in distribution.alpha.items()
+            }
+        if twice := entries.keys() & parameters.keys():
+            raise ValueError(f"{min(twice)} is a share of a dirichlet, and cannot have a second distribution")
+        parameters |= entries
+    return parameters
+
+
+def _as_written(parameters: dict[str, _Distribution]) -> dict[str, Any]:
+    written: dict[str, Any] = {}
+    for name, each in parameters.items():
+        if isinstance(each, Share):
+            written.setdefault(each.group, {"dist": "dirichlet", "alpha": {}})["alpha"][name] = each.alpha
+        else:
+            written[name] = each.model_dump(mode="json")
+    return written
+
+
+Parameters = Annotated[
+    dict[str, Distribution],
+    Field(min_length=1, max_length=MAX_PARAMETERS),
+    AfterValidator(_by_input),
+    PlainSerializer(_as_written),
+]
+"""An entry for each input: a Dirichlet becomes its shares."""
