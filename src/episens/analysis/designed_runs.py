@@ -39,7 +39,7 @@ class _Design:
             study.points()[name],
             study.replicates_of(name) if self.stochastic else 1,
         )
-        self.scalars = [c for c in runs if c not in RUN_COLUMNS and c not in section.parameters]
+        self.scalars = [c for c in runs if c not in {*RUN_COLUMNS, *section.parameters, *study.derived}]
 
         point = runs["point" if self.stochastic else "run_id"].to_numpy()
         slots = point * self.replicates + (runs["replicate"].to_numpy() if self.stochastic else 0)

@@ -67,7 +67,7 @@ class Preview:
                 | section.compare.get(study.baseline, typical(section.parameters))
                 | values
             )
-        return study.settings | values
+        return study.derive(study.settings | values)
 
     def trial(self) -> Iterator[str]:
         """Make the trial run, hold its outputs against the study, and estimate the whole."""

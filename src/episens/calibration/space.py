@@ -17,7 +17,7 @@ class _Axis:
     def __init__(self, distribution: Distribution) -> None:
         self.categories = distribution.values if isinstance(distribution, Categorical) else None
         self.discrete = distribution.discrete
-        self.logarithmic = distribution.dist in ("loguniform", "lognormal", "gamma")
+        self.logarithmic = distribution.dist in ("loguniform", "lognormal", "gamma", "exponential")
         self.support = (0, len(self.categories) - 1) if self.categories else distribution.support()
         ends = (
             self.support if math.isfinite(sum(self.support)) else distribution.ppf(np.array([0.025, 0.975]))

@@ -140,6 +140,8 @@ class Recipe:
     model: str
     files: Mapping[str, str]
     derived: Mapping[str, str] = field(default_factory=dict)
+    unseen: Collection[str] = ()
+    """Values that the model never gets, so that runs which differ only in them are one run."""
 
     def _with_derived(self, points: Mapping[str, np.ndarray], count: int) -> Mapping[str, np.ndarray]:
         if not self.derived:
@@ -161,7 +163,7 @@ class Recipe:
         return Runs(len(streams) * self.replicates, self.fixed, varied, seeds, self.outputs)
 
     def keys(self, runs: Runs) -> np.ndarray:
-        return runs.keys(self.model, self.files)
+        return runs.without(self.unseen).keys(self.model, self.files)
 
     def to_table(self, runs: Runs) -> pa.Table:
         """Runs with their keys, to be kept in a file."""

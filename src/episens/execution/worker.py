@@ -63,8 +63,9 @@ def _serve(
                 )
             watcher = Watcher(watch) if watch and study.model.function else None
             caller = Caller(load_model(study), announce)
+            unseen = study.unseen(caller.model.inputs)
             while True:
-                for table in caller.run(pipe.recv()):
+                for table in caller.run(pipe.recv().without(unseen)):
                     state[SINCE] = 0
                     if watcher:
                         watcher.require_unchanged()

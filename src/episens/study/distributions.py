@@ -280,9 +280,9 @@ class Share(Beta):
         return f"dirichlet (alpha {self.alpha:.6g} of {self.alpha + self.beta:.6g} in {self.group})"
 
 
-_Any = (Uniform | LogUniform | Normal | TruncatedNormal | LogNormal | Beta | Gamma | Exponential | Weibull) | (
-    Triangular | Pert | Integer | Categorical | Dirichlet
-)
+_Any = (
+    Uniform | LogUniform | Normal | TruncatedNormal | LogNormal | Beta | Gamma | Exponential | Weibull
+) | (Triangular | Pert | Integer | Categorical | Dirichlet)
 FAMILIES: dict[str, type[_Distribution]] = {
     family.__annotations__["dist"].__args__[0]: family for family in _Distribution.__subclasses__()
 }

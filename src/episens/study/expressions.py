@@ -123,7 +123,9 @@ class _Parser:
         if name in _OF_SEVERAL and len(arguments) > 1:
             return self._joined(FUNCTIONS[name], arguments, depth)
         if name in _OF_SEVERAL or len(arguments) != 1:
-            raise self._refusal(f"{name} takes {'two or more values' if name in _OF_SEVERAL else 'one value'}")
+            raise self._refusal(
+                f"{name} takes {'two or more values' if name in _OF_SEVERAL else 'one value'}"
+            )
         argument = self.number(arguments[0], depth + 1)
         return lambda values: FUNCTIONS[name](argument(values))
 

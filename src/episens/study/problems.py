@@ -46,7 +46,9 @@ def _from_bounds(name: str, dist: str, bounds: Any) -> Keys:
         except (TypeError, ValueError):
             raise EpisensError(f"its bounds must be a list of numbers, not {bounds!r:.80}") from None
         if len(numbers) not in SALIB[dist]:
-            raise EpisensError(f"{dist} takes {' or '.join(map(str, SALIB[dist]))} bounds, not {len(numbers)}")
+            raise EpisensError(
+                f"{dist} takes {' or '.join(map(str, SALIB[dist]))} bounds, not {len(numbers)}"
+            )
         return _finite(SALIB[dist][len(numbers)](*numbers))
     except EpisensError as error:
         raise EpisensError(f"{name}: {error}") from None
@@ -57,7 +59,11 @@ def is_salib(value: Any) -> bool:
     if not isinstance(value, Mapping) or not {"names", "bounds"} <= value.keys():
         return False
     names = value["names"]
-    return hasattr(names, "__iter__") and not isinstance(names, Mapping) and all(isinstance(n, str) for n in names)
+    return (
+        hasattr(names, "__iter__")
+        and not isinstance(names, Mapping)
+        and all(isinstance(n, str) for n in names)
+    )
 
 
 def from_salib(problem: Mapping[str, Any]) -> Keys:
@@ -114,7 +120,9 @@ _SCIPY: dict[str, Callable[..., Keys]] = {
     "norm": _named("normal", "mean", "sd"),
     "truncnorm": _truncated,
     "halfnorm": lambda loc, scale: _truncated(0, math.inf, loc, scale),
-    "lognorm": lambda s, loc, scale: _shifted({"dist": "lognormal", "meanlog": math.log(scale), "sdlog": s}, loc),
+    "lognorm": lambda s, loc, scale: _shifted(
+        {"dist": "lognormal", "meanlog": math.log(scale), "sdlog": s}, loc
+    ),
     "beta": lambda a, b, loc, scale: {"dist": "beta", "alpha": a, "beta": b, "low": loc, "high": loc + scale},
     "gamma": _gamma,
     "erlang": _gamma,
@@ -122,7 +130,11 @@ _SCIPY: dict[str, Callable[..., Keys]] = {
     "expon": lambda loc, scale: _shifted({"dist": "exponential", "mean": scale}, loc),
     "weibull_min": lambda c, loc, scale: {"dist": "weibull", "shape": c, "scale": scale, "low": loc},
     "triang": lambda c, loc, scale: _triangle(loc, loc + scale, c),
-    "randint": lambda low, high, loc, _: {"dist": "integer", "low": int(low + loc), "high": int(high + loc) - 1},
+    "randint": lambda low, high, loc, _: {
+        "dist": "integer",
+        "low": int(low + loc),
+        "high": int(high + loc) - 1,
+    },
     "bernoulli": lambda p, loc, _: {
         "dist": "categorical",
         "values": [int(loc), int(loc) + 1],
@@ -139,7 +151,9 @@ def is_frozen(value: Any) -> bool:
 def from_frozen(distribution: Any) -> Keys:
     """The keys of the same distribution, from one such as `scipy.stats.norm(0, 1)`."""
     if not is_frozen(distribution):
-        raise EpisensError(f"expected a distribution such as scipy.stats.norm(0, 1), not {distribution!r:.80}")
+        raise EpisensError(
+            f"expected a distribution such as scipy.stats.norm(0, 1), not {distribution!r:.80}"
+        )
     family = distribution.dist.name
     if family not in _SCIPY:
         raise EpisensError(

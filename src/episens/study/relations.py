@@ -66,7 +66,9 @@ class Relations:
 
     def allowed(self, values: Mapping[str, Any]) -> np.ndarray:
         """Whether each row of `values` meets the constraints."""
-        met = np.ones(next((v.shape for v in values.values() if isinstance(v, np.ndarray) and v.ndim), ()), bool)
+        met = np.ones(
+            next((v.shape for v in values.values() if isinstance(v, np.ndarray) and v.ndim), ()), bool
+        )
         for verdict in self.verdicts(values).values():
             met = met & verdict
         return np.asarray(met)

@@ -2,10 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator, Field, JsonValue, field_validator
 
 from episens.study.base import (
@@ -18,6 +19,7 @@ from episens.study.base import (
     for_all,
 )
 from episens.study.distributions import Distribution, Parameters
+from episens.study.relations import Constraints, Derived, Relations
 from episens.study.sections.calibration import Calibration
 from episens.study.sections.model import ModelSpec, from_text
 from episens.study.sections.presentation import Published, Report
@@ -71,6 +73,10 @@ class Study(Section):
     """The source of every random number: designs, models' seeds and the bootstrap."""
     settings: Values = {}
     """Inputs held fixed."""
+    derived: Derived = {}
+    """Values [worked out from other inputs](inputs.md#derived-values), such as `beta: r0 * gamma`."""
+    constraints: Constraints = []
+    """[Comparisons](inputs.md#constraints) that every run meets, such as `t_start < t_end`."""
     files: Names = []
     """Further files, folders or glob patterns that the model reads. Editing one reruns the model."""
     calibration: Calibration | None = None
@@ -147,6 +153,29 @@ class Study(Section):
         if self.assumptions:
             crossed["assumptions"] = {each.scenario: every.get(each.scenario, {}) for each in self.published}
         return crossed
+
+    @property
+    def relations(self) -> Relations:
+        return Relations(self.derived, self.constraints, self.settings)
+
+    def derive(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """`values`, numbers or arrays, and each derived value whose ingredients are there or under settings."""
+        return self.relations.derive(values)
+
+    def allowed(self, values: Mapping[str, Any]) -> np.ndarray:
+        """Whether each row of `values`, on top of the settings, meets the constraints that it has values for."""
+        return self.relations.allowed(values)
+
+    @property
+    def nuisance(self) -> set[str]:
+        """The likelihoods' own parameters."""
+        return set(getattr(self.calibration, "nuisance", ()))
+
+    def unseen(self, inputs: Collection[str]) -> frozenset[str]:
+        """The values that the tables keep, and that a model which takes `inputs` never gets."""
+        relations = self.relations
+        limits = [name for names in relations.links.values() for name in names]
+        return frozenset([*self.derived, *relations.ingredients, *limits, *self.nuisance]).difference(inputs)
 
     def changes_for(self, design: str) -> dict[str, Any]:
         """The changes of the scenario that all of a design's runs are made under, if there is one."""

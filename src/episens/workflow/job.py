@@ -92,6 +92,8 @@ class Job:
             seed if self.model["stochastic"] else None,
             self.plan.identity,
             self.plan.named,
+            study.derived,
+            study.unseen(self.model["inputs"]),
         )
 
     @property

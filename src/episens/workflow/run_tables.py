@@ -47,7 +47,7 @@ def _input_columns(inputs: Mapping[str, Any], runs: Runs) -> dict[str, pa.Array]
         if column.dtype != object:
             columns[name] = pa.array(column)
             continue
-        described = inputs[name]
+        described = inputs.get(name, {})
         # A default that follows other inputs may differ from run to run, and only the model knows it.
         unset = runs.fixed.get(name, None if described.get("follows") else described.get("default"))
         texts, place = np.unique(column, return_inverse=True)

@@ -16,6 +16,7 @@ from episens.errors import EpisensError, suggestion
 from episens.execution.adapters.command import Command
 from episens.execution.processes import LOADING_VARIABLE
 from episens.interface import Input, Model
+from episens.study.expressions import formula
 from episens.study.schema import Study
 from episens.study.sections.model import ModelSpec
 
@@ -45,7 +46,8 @@ def load_model(study: Study) -> Loaded:
         if key != "settings"
         for name in values
     }
-    named = [*study.settings, *sorted(varied)]
+    varied |= study.derived.keys()
+    named = [name for name in (*study.settings, *sorted(varied)) if name not in study.nuisance]
     if spec.command:
         command = Command.parse(spec, study.files)
         stochastic = spec.stochastic or command.takes_seed or max(study.replicates.model_dump().values()) > 1
@@ -58,12 +60,15 @@ def load_model(study: Study) -> Loaded:
         raise EpisensError(f"{spec.label} is not a function")
     summary = (inspect.getdoc(target) or "").split("\n\n")[0].replace("\n", " ")
     model = Model(target, _arguments(target, named), {}, summary, spec.vectorized)
-    arrays = {name: _is_whole(study, name) for name in sorted(varied)} if spec.vectorized else {}
+    taken = sorted(varied - study.unseen(model.inputs))
+    arrays = {name: _is_whole(study, name) for name in taken} if spec.vectorized else {}
     return Loaded(model, False, module, arrays)
 
 
 def _is_whole(study: Study, name: str) -> bool:
     """Whether each distribution of an input draws whole numbers. A lone `3` is as likely to mean 3.0."""
+    if name in study.derived:
+        return formula(study.derived[name]).whole
     spreads = [parameters[name] for _, parameters in study.ranges() if name in parameters]
     values = [value for _, given, value in study.given_values() if given == name]
     return (

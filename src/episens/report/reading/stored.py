@@ -77,7 +77,7 @@ class Stored:
         """The outputs that are numbers in a design's runs."""
         if design not in self.designs:
             return []
-        others = {*RUN_COLUMNS, *self.model.get("inputs", {}), *self.varied(design)}
+        others = {*RUN_COLUMNS, *self.model.get("inputs", {}), *self.varied(design), *self.study.derived}
         others.add(_CASE_COLUMN.get(design, ""))
         others |= {"scenario", "draw"} if design in self.study.crossed else set()
         if design in ("calibration", "fits") and self.study.calibration:

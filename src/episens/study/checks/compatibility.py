@@ -10,6 +10,7 @@ import numpy as np
 
 from episens.errors import InputError, suggestion
 from episens.interface import Input, Model, Output
+from episens.study.checks.arithmetic import name_problems, value_problems
 from episens.study.checks.consistency import Problems, own_columns, unknown
 from episens.study.distributions import Categorical, Distribution
 from episens.study.schema import Study
@@ -19,7 +20,7 @@ _CORNERS = 32
 
 def incompatibilities(study: Study, model: Model) -> Problems:
     """Relative paths are taken from the current folder, which must be the study's."""
-    alone = [*_values(study, model), *_ranges(study, model)]
+    alone = [*name_problems(study, model), *_values(study, model), *_ranges(study, model)]
     yield from alone or _combinations(study, model)
     yield from output_problems(study, model.outputs)
     if not model.stochastic and max(study.replicates.model_dump().values()) > 1:
@@ -34,7 +35,10 @@ def _no_such_input(study: Study, model: Model, name: str) -> str:
 
 
 def _values(study: Study, model: Model) -> Problems:
+    unseen = study.unseen(model.inputs)
     for key, name, value in study.given_values():
+        if name in unseen:
+            continue
         if name not in model.inputs:
             yield key, _no_such_input(study, model, name)
             continue
@@ -48,8 +52,11 @@ def _values(study: Study, model: Model) -> Problems:
 
 
 def _ranges(study: Study, model: Model) -> Problems:
+    unseen = study.unseen(model.inputs)
     for key, parameters in study.ranges():
         for name, distribution in parameters.items():
+            if name in unseen:
+                continue
             if name not in model.inputs:
                 yield f"{key}.{name}", _no_such_input(study, model, name)
             elif problem := _range_problem(name, model.inputs[name], distribution):
@@ -64,7 +71,7 @@ def _range_problem(name: str, spec: Input, distribution: Distribution) -> str | 
     if spec.kind == "integer" and distribution.dist != "integer":
         return f"{name} is a whole number; vary it with {{dist: integer, low: ..., high: ...}}"
     low, high = distribution.support()
-    never_zero = distribution.dist in ("lognormal", "gamma")
+    never_zero = distribution.dist in ("lognormal", "gamma", "exponential", "weibull") and low == 0
     try:
         for edge in (math.ulp(0) if never_zero else low, high):
             spec.accept(name, min(max(edge, -1e300), 1e300))
@@ -116,14 +123,22 @@ def _cases(study: Study) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]
 
 
 def _combinations(study: Study, model: Model) -> Problems:
-    reported = set()
+    reported, unseen = set(), study.unseen(model.inputs)
     for key, values, underneath in _cases(study):
+        point = not key.endswith("parameters")
+        if problems := list(value_problems(study, model, underneath | values, point)):
+            yield key, problems[0]
+            continue
+        if not study.allowed(underneath | values):
+            continue
         try:
-            model.prepare(underneath | values)
+            model.prepare({n: v for n, v in study.derive(underneath | values).items() if n not in unseen})
         except Exception as error:  # a model's own check may raise anything
             names = getattr(error, "names", ())
             if here := [name for name in names if name in values]:
                 place = f"{key}.{here[0]}"
+            elif made := [name for name in names if name in study.derived]:
+                place, here = f"derived.{made[0]}", made
             elif fixed := [name for name in names if name in study.settings]:
                 place = f"settings.{fixed[0]}"
             else:

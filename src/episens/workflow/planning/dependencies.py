@@ -63,6 +63,7 @@ def find_dependencies(
     named = {
         text: sources.digest(Path(text))
         for _, name, value in study.given_values()
+        if name in inputs
         for text in texts_in(value)
         if (sources.is_file if inputs[name].kind == "file" else sources.is_data_file)(text) and is_input(text)
     }

@@ -11,6 +11,7 @@ from episens.errors import EpisensError
 from episens.execution import sources
 from episens.execution.adapters.loading import Loaded, load_model
 from episens.execution.reads import Ledger
+from episens.study.checks.arithmetic import with_defaults
 from episens.study.checks.compatibility import incompatibilities
 from episens.study.reading import read_study, refuse
 from episens.study.schema import Study
@@ -41,6 +42,7 @@ def inspect_study(path: Path, results: Path | None = None) -> Inspection:
         with _blaming(path, "model"), contextlib.chdir(folder):  # importing it may change the folder
             loaded = load_model(study)
         imported = set(sys.modules) - imported_before
+        study = with_defaults(study, loaded.model)
         refuse(path, incompatibilities(study, loaded.model))
         dependencies = find_dependencies(study, loaded, listed, imported, ledger)
     targets: list[Target] = []

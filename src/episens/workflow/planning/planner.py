@@ -114,7 +114,9 @@ def _describe(found: Inspection) -> dict[str, Any]:
     if model.defaults:
         values = {name: spec.default for name, spec in model.inputs.items()}
         values |= {
-            name: model.inputs[name].accept(name, value) for name, value in found.study.settings.items()
+            name: model.inputs[name].accept(name, value)
+            for name, value in found.study.settings.items()
+            if name in model.inputs
         }
         for name, value in model.defaults(values).items():
             inputs[name] |= {"follows": True} | ({} if value is REQUIRED else {"default": _plain(value)})

@@ -50,8 +50,13 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
         return steps[step]
 
     def add_design(design: str, drawn_from: Any, gathered_with: Any = None) -> str:
-        model = [found.dependencies.identity, found.dependencies.named, study.model.timeout, retries]
-        model += [study.settings, study.changes_for(design)]
+        model: list[Any] = [
+            found.dependencies.identity,
+            found.dependencies.named,
+            study.model.timeout,
+            retries,
+        ]
+        model += [study.settings, study.changes_for(design), study.derived, study.constraints]
         sampling = [study.seed, study.replicates_of(design), study.batch_size]
         return add(f"gather-{design}", add(f"sample-{design}", model, sampling, drawn_from), gathered_with)
 
