@@ -117,7 +117,8 @@ class Reference:
         v = self.v
         s1, s2, s3, s4, s5, gamma = (1 / v[f"years_{name}"] for name in INFECTED[:6])
         phi1, phi2 = (
-            v[n] * ramp(t, v[f"{n}_start"], v["early_art_scale_up"]) for n in ("art_early", "art_350")
+            v[n] * ramp(t, v[f"{n}_start"], v[length])
+            for n, length in (("art_early", "early_art_scale_up"), ("art_350", "art_350_scale_up"))
         )
         first = ramp(t, v["late_art_start"], v["late_art_scale_up"])
         second = ramp(t, v["period2_start"], v["period2_scale_up"])

@@ -42,6 +42,24 @@ def test_a_useless_intervention_costs_money_and_has_no_ratio(values):
     assert math.isnan(run["cost_per_infection_averted"]) and math.isnan(run["cost_per_qaly"])
 
 
+def test_art_can_be_at_full_coverage_from_its_start():
+    """In its first half year, a rise over 5 years starts about a twentieth as many people."""
+    usual = cremin()["on_art"][2013.5]
+    at_once, within_an_hour, gradual = (
+        cremin(art_350=0.95, art_350_scale_up=years, art_200=1, period2_scale_up=years)
+        for years in (0, 1e-4, 5)
+    )
+    assert at_once["share_averted"] == pytest.approx(within_an_hour["share_averted"], rel=1e-4)
+    assert 18 < (at_once["on_art"][2013.5] - usual) / (gradual["on_art"][2013.5] - usual) < 22
+
+
+def test_art_at_350_keeps_the_pace_of_early_art_unless_it_has_its_own():
+    def averted(**paces):
+        return cremin(art_350=0.95, **paces)["share_averted"]
+
+    assert averted(early_art_scale_up=2) == averted(art_350_scale_up=2) > averted()
+
+
 def test_prep_rises_in_a_straight_line_to_each_target():
     targets = np.random.default_rng(0).uniform(0.6, 0.8, (c.SEXES, c.BANDS))
     values = {

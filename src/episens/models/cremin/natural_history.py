@@ -65,7 +65,7 @@ def _flows(t: float, s: Setting, p: Programme) -> tuple[tuple[int, int, float], 
         ramp(t, p.period2_start, p.period2_scale_up),
     )
     phi1 = p.art_early * ramp(t, p.art_early_start, p.early_art_scale_up)
-    phi2 = p.art_350 * ramp(t, p.art_350_start, p.early_art_scale_up)
+    phi2 = p.art_350 * ramp(t, p.art_350_start, p.art_350_scale_up)
     phi3 = first * (s.art_200_period1 + second * (p.art_200 - s.art_200_period1))
     phi4 = first * (s.art_100_period1 + second * (p.art_100 - s.art_100_period1))
     return (

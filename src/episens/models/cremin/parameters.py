@@ -19,6 +19,7 @@ _PART: Traits = {"unit": "proportion", "above": 0, "below": 1}
 _RATE: Traits = {"unit": "per year", "low": 0, "high": FASTEST}
 _POSITIVE_RATE: Traits = {"unit": "per year", "above": 0, "high": FASTEST}
 _DURATION: Traits = {"unit": "years", "low": 1 / FASTEST}
+_SCALE_UP: Traits = {"unit": "years", "low": 0}
 _ACTS: Traits = {"unit": "acts", "low": 0, "high": 10_000}
 _WEIGHT: Traits = {"unit": "QALYs a year", "low": 0, "high": 1}
 _PAST: Traits = {"unit": "year", "low": 1950, "high": PROJECTION_START}
@@ -123,7 +124,7 @@ _ART: Rows = {
     "late_art_start": (2004.0, "Start of late ART, t_ART200", _PAST),
     "late_art_scale_up": (5.0, "Length of late ART's first scale-up", _DURATION),
     "period2_start": (float(PROJECTION_START), "Start of late ART's second scale-up", _FUTURE),
-    "period2_scale_up": (5.0, "Length of late ART's second scale-up", _DURATION),
+    "period2_scale_up": (5.0, "Length of late ART's second scale-up", _SCALE_UP),
     "late_art_initiation": (1.0, "Rate of starting ART after CD4 200, τ_I", _RATE),
     "late_art_progression": (0.105, "Rate of severe AIDS on late ART, ω_L", _RATE),
     "dropped_out_progression": (5.0, "Rate of severe AIDS after dropping out, τ_D", _RATE),
@@ -161,7 +162,7 @@ _COVERAGE: Rows = {
 _UNPRINTED: Rows = {
     "art_350_start": (float(PROJECTION_START), "Start of ART at CD4 350, t_ART350", _FUTURE),
     "art_early_start": (float(PROJECTION_START), "Start of ART at any CD4 count, t_ARTallCD4", _FUTURE),
-    "early_art_scale_up": (5.0, "Length of the scale-up of art_350 and art_early", _DURATION),
+    "early_art_scale_up": (5.0, "Length of early ART's scale-up", _SCALE_UP),
     "circumcision_start": (float(PROJECTION_START), "Start of circumcision's scale-up, t_Circ", _FUTURE),
     "circumcision_rate": (0.5, "Rate of circumcision during scale-up, η_C", _RATE),
     "prep_start": (float(PROJECTION_START), "Start of PrEP, t_PrEP", _FUTURE),
@@ -209,6 +210,7 @@ _INDEPENDENT = {
 FOLLOWERS = {
     "art_100": ("art_100_period1", "Share who start ART at CD4 100 after the second scale-up, φ4(2)"),
     "art_200": ("art_200_period1", "Share who start ART at CD4 200 after the second scale-up, φ3(2)"),
+    "art_350_scale_up": ("early_art_scale_up", "Length of the scale-up of art_350"),
     "baseline_art_100": ("art_100_period1", "art_100 in the baseline of the comparisons"),
     "baseline_art_200": ("art_200_period1", "art_200 in the baseline of the comparisons"),
     **{

@@ -41,7 +41,7 @@ _SETTING_NUMBERS = (
 )
 _ART_NUMBERS = (
     *("period2_start", "period2_scale_up", "art_100", "art_200"),
-    *("art_350", "art_350_start", "art_early", "art_early_start", "early_art_scale_up"),
+    *("art_350", "art_350_start", "art_350_scale_up", "art_early", "art_early_start", "early_art_scale_up"),
     *("early_art_initiation", "early_art_progression", "early_art_dropout"),
 )
 _PROGRAMME_NUMBERS = (*_ART_NUMBERS, "circumcision_start", "prep_start", "prep_years", "discount_rate")

@@ -77,12 +77,12 @@ def _timeline(setting: Setting, programme: Programme) -> tuple[list[float], dict
     opening = {AIDS_SEVERE: -math.inf, DROPPED_OUT: setting.late_art_start}
     if (programme.art_100, programme.art_200) != (setting.art_100_period1, setting.art_200_period1):
         ramps.append((programme.period2_start, programme.period2_scale_up))
-    for share, start in (
-        (programme.art_350, programme.art_350_start),
-        (programme.art_early, programme.art_early_start),
+    for share, start, length in (
+        (programme.art_350, programme.art_350_start, programme.art_350_scale_up),
+        (programme.art_early, programme.art_early_start, programme.early_art_scale_up),
     ):
         if share > 0:
-            ramps.append((start, programme.early_art_scale_up))
+            ramps.append((start, length))
             opening[EARLY_ART] = min(start, opening.get(EARLY_ART, math.inf))
     if programme.circumcision.any():
         ramps.append((programme.circumcision_start, 0))

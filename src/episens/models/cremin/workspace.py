@@ -38,5 +38,7 @@ def new_work() -> Work:
 
 @compiled
 def ramp(t: float, start: float, length: float) -> float:
-    """A straight rise from 0 at `start` to 1 after `length`."""
+    """A straight rise from 0 at `start` to 1 after `length`; or a step, if that is 0."""
+    if length == 0:
+        return 1.0 if t > start else 0.0
     return min(max((t - start) / length, 0.0), 1.0)
