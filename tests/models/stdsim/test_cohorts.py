@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from episens.models.stdsim import interventions, stdsim
+from episens.models.stdsim import interventions, measures, stdsim
 from episens.models.stdsim.state import (
     CHANCROID,
     CHLAMYDIA,
     DROPPED_OUT,
+    EARLY_SYMPTOMATIC,
     GONORRHOEA,
     HIV,
     HSV2,
+    IN_CARE,
+    LOST,
     MAN,
     ON_ART,
     SYPHILIS,
@@ -26,6 +29,7 @@ STAGE_WEEKS = [10, 125, 125, 120, 80, 40]
 OPEN_CLINICS = {"start": 1970, "art_start": 1970, "rollout_years": 0}
 TESTED_AT_ONCE = OPEN_CLINICS | {"seeking_intercept": 52, "seeking_slope": 52}
 ALL_ELIGIBLE = {"base_threshold": 1e5, "threshold": 1e5}
+HELD = {"acute_weeks": 1, "asymptomatic_weeks": 5200, "early_symptomatic_weeks": 5200}  # CD4 hardly falls
 
 
 @pytest.fixture(scope="module")
@@ -45,10 +49,63 @@ def test_stages_are_exponential_and_aids_is_weibull(untreated):
     assert np.abs(np.corrcoef(untreated.T) - np.eye(6)).max() < 0.05
 
 
-def test_art_triples_every_stage(untreated):
-    cohort = closed_cohort(HIV, population=6000, drop_out=0, **TESTED_AT_ONCE, **ALL_ELIGIBLE)
+def test_art_triples_every_stage():
+    cohort = closed_cohort(HIV, population=3000, drop_out=0, **TESTED_AT_ONCE, **ALL_ELIGIBLE)
     treated = weeks_in_stages(cohort, HIV, years=110)
-    assert treated.sum(axis=0) / untreated.sum(axis=0) == pytest.approx([1, 3, 3, 3, 3, 3], rel=0.01)
+    for weeks, expected in zip(treated.T, np.multiply(STAGE_WEEKS, [1, 3, 3, 3, 3, 3]), strict=True):
+        assert_mean(weeks, expected)
+
+
+@pytest.mark.parametrize(("reading", "weeks"), [("afresh", 3 * 120), ("remainder", 3 * 120 / 2)])
+def test_art_in_the_middle_of_a_stage(reading, weeks):
+    """The threshold is the CD4 count halfway through the first symptomatic stage, with 180 of 490 weeks left."""
+    halfway = math.exp(7.02) * (0.005 + 0.745 * 180 / 490)
+    values = {"art_stage": reading, "cd4_log_sd": 0, "base_threshold": halfway, "drop_out": 0}
+    cohort = closed_cohort(HIV, population=2000, **values, **TESTED_AT_ONCE)
+    treated = sum(
+        (people["care"] == ON_ART) & (people["stage"][:, HIV] == EARLY_SYMPTOMATIC)
+        for people in weekly(cohort, 70)
+    )
+    assert_mean(treated, weeks)
+
+
+def test_patients_are_counted_by_their_year_of_treatment():
+    cohort = closed_cohort(HIV, population=2000, drop_out=0.3, **HELD, **TESTED_AT_ONCE, **ALL_ELIGIBLE)
+    cohort.run_until(1974)
+    on_art, first, second = (cohort.tallies[name][:4] for name in ("on_art", "on_art_year1", "on_art_year2"))
+    assert first / on_art == pytest.approx([1, 0, 0, 0], abs=0.01)
+    assert second / on_art == pytest.approx([0, 1, 0, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("seeking", [0, 0.25, 1])
+def test_care_before_art_is_left_and_sought_again(seeking):
+    """In care and lost are a chain of two states, which settles at the ratio of its rates."""
+    values = {"pre_art_loss": 3, "seeking_when_lost": seeking, "seeking_intercept": 4, "seeking_slope": 0}
+    cohort = closed_cohort(HIV, population=4000, base_threshold=0, **values, **HELD, **OPEN_CLINICS)
+    *_, people = weekly(cohort, 5)
+    assert set(people["care"]) <= {IN_CARE, LOST}
+    assert np.mean(people["care"] == IN_CARE) == pytest.approx(4 * seeking / (4 * seeking + 3), abs=0.025)
+    assert cohort.tallies["first_tests"].sum() == 4000
+
+
+def test_nobody_on_art_is_lost_at_the_rate_before_it():
+    values = {"pre_art_loss": 52, "drop_out": 0, "base_threshold": 350}
+    *_, people = weekly(closed_cohort(HIV, population=500, **values, **TESTED_AT_ONCE), 10)
+    assert set(people["care"]) == {IN_CARE, LOST, ON_ART}
+
+
+def test_cd4_bands_and_medians_are_those_of_the_lognormal():
+    values = {"cd4_log_mean": 6, "cd4_log_sd": 0.8, "base_threshold": 350} | HELD | TESTED_AT_ONCE
+    cohort = closed_cohort(HIV, population=20_000, **values)
+    for _ in zip(range(12), weekly(cohort, 1), strict=False):
+        pass
+    found = {name: series.iloc[0] for name, series in measures.ratios(cohort.tallies, cohort.inputs).items()}
+    counts = stats.lognorm(0.8, scale=0.75 * math.exp(6))
+    bands = ("0_100", "101_200", "201_350", "351_500", "above_500")
+    for occasion, most in (("first_test", np.inf), ("art_start", 350)):
+        below = counts.cdf(np.minimum([0, 100, 200, 350, 500, np.inf], most)) / counts.cdf(most)
+        assert [found[f"cd4_{occasion}_{band}"] for band in bands] == pytest.approx(np.diff(below), abs=0.012)
+        assert found[f"cd4_{occasion}_median"] == pytest.approx(counts.ppf(counts.cdf(most) / 2), rel=0.015)
 
 
 def test_five_per_cent_drop_out_in_four_years_and_never_return():
@@ -69,9 +126,8 @@ def test_drop_outs_progress_as_if_untreated():
 
 @pytest.mark.parametrize("threshold", [550, 700, 837, 1000, 1300])
 def test_cd4_after_the_acute_stage_is_three_quarters_of_a_lognormal(threshold):
-    held = {"acute_weeks": 1, "asymptomatic_weeks": 5200, "early_symptomatic_weeks": 5200}
     cohort = closed_cohort(
-        HIV, population=20_000, base_threshold=threshold, threshold=1e5, **held, **TESTED_AT_ONCE
+        HIV, population=20_000, base_threshold=threshold, threshold=1e5, **HELD, **TESTED_AT_ONCE
     )
     for week, people in enumerate(weekly(cohort, 1)):
         if week == 12:

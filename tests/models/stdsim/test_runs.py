@@ -9,6 +9,7 @@ import pytest
 from episens.errors import InputError
 from episens.models.stdsim import measures, stdsim
 from episens.models.stdsim.outputs import COMPARISONS
+from episens.models.stdsim.state import TALLY
 
 SMALL = {"population": 2500, "start": 1980, "horizon": 10, "hiv_seed": 0.3}
 COSTS = [name for name in stdsim.inputs if name.startswith("cost_")]
@@ -53,28 +54,46 @@ def test_the_comparator_is_the_run_at_the_base_threshold(run):
         assert run[excess] == pytest.approx(
             run[series].loc[2010:2015].sum() / base[series].loc[2010:2015].sum() - 1
         )
+    assert run["extra_patients_year5"] == pytest.approx(run["on_art"][2014.5] / base["on_art"][2014.5] - 1)
     assert base["net_cost"] == base["extra_patients"] == 0
     assert math.isnan(base["break_even_year"])
 
 
 def test_random_numbers_stay_common_after_the_policies_part():
     """With no effect on infection or survival, earlier ART must change nobody else's life."""
-    inert = stdsim(seed=3, art_efficacy=0, art_duration_factor=1, **SMALL)
+    inert = stdsim(seed=3, art_efficacy=0, art_duration_factor=1, art_stage="remainder", **SMALL)
     assert inert["extra_patients"] > 0.2
     assert inert["infections_averted"] == inert["deaths_averted"] == inert["life_years_gained"] == 0
 
 
 def test_costs_add_up(run):
     free = dict.fromkeys(COSTS, 0)
-    priced = stdsim(seed=3, discount_rate=0.05, **SMALL, **free | {"cost_art": 700, "cost_death": 90})
-    annual = (700 * run["on_art"] + 90 * run["deaths"]) / 1e6
+    del free["cost_art_year1"], free["cost_art_year2"]  # so they follow cost_art
+    prices = {"cost_art": 700, "cost_death": 90, "cost_pre_art": 50, "cost_pre_art_once": 400}
+    priced = stdsim(seed=3, discount_rate=0.05, **SMALL, **free | prices | {"cost_start_200": 30})
+    starts = run["art_starts"] * (400 + 30 * run["cd4_art_start_101_200"].fillna(0))
+    annual = (700 * run["on_art"] + 90 * run["deaths"] + 50 * run["in_care"] + starts) / 1e6
     pd.testing.assert_series_equal(priced["annual_cost"], annual)
     assert priced["total_cost"] == pytest.approx(
         sum(c / 1.05 ** (t - 2010) for t, c in annual.loc[2010:].items())
     )
     assert run["residents"][2009.5] == pytest.approx(228_000)
+
+
+def test_each_price_is_paid_for_its_own_count():
+    inputs, tallies = (
+        stdsim.prepare({"start": 2009, "hiv_start": 2009, "art_start": 2009}),
+        np.zeros(31, TALLY),
+    )
+    counts = {"tests": 2, "in_care": 3, "on_art": 23, "on_art_year1": 5, "on_art_year2": 7, "deaths": 13}
+    for name, count in (counts | {"residents": 228_000}).items():
+        tallies[name] = count
+    tallies["art_starts"][:, [9, 10, 19, 20]] = 17, 9, 10, 29  # at 91-100, 101-110, 191-200 and 201-210
+    paid_for = {"test": 2, "pre_art": 3, "pre_art_once": 65, "art": 11, "art_year1": 5, "art_year2": 7}
+    paid_for |= {"start_100": 17, "start_200": 19, "start_higher": 29, "death": 13}
     for name in COSTS:
-        assert stdsim(seed=3, outputs={"total_cost": math.inf}, **SMALL, **free | {name: 1})["total_cost"] > 0
+        cost = measures.totals(tallies, inputs | dict.fromkeys(COSTS, 0) | {name: 1e6})["annual_cost"]
+        assert cost[2010.5] == paid_for[name.removeprefix("cost_")]
 
 
 @pytest.mark.parametrize(
@@ -133,6 +152,7 @@ def test_any_values_within_the_limits_give_sound_results(seed):
         {"art_start": 1960},
         {"seeking_intercept": -2},
         {"horizon": 2},
+        {"art_stage": "anew"},
         {"treshold": 350},
         {"seed": -1},
     ],

@@ -8,7 +8,7 @@ from typing import Any
 
 from episens.interface import model
 from episens.models.stdsim.outputs import OUTPUTS
-from episens.models.stdsim.parameters import INPUTS, check
+from episens.models.stdsim.parameters import INPUTS, check, dependent_defaults
 
 __all__ = ["stdsim"]
 
@@ -18,6 +18,7 @@ __all__ = ["stdsim"]
     inputs=INPUTS,
     outputs=OUTPUTS,
     check=check,
+    defaults=dependent_defaults,
     seconds=1.5,
 )
 def stdsim(seed: int, outputs: Mapping[str, float], **inputs: Any) -> dict[str, Any]:

@@ -18,7 +18,7 @@ _Purposes = namedtuple(
     "debut activity client sex_work sex_work_start sex_work_length circumcision "
     "search_wait search partnership kind length age_gap age_gap_again member consent visit_wait visit paid_contact "
     "seed hiv_stage sti_stage cd4_radius cd4_angle ulcer to_man to_woman "
-    "treatment cure test_wait test eligibility drop_out",
+    "treatment cure test_wait test eligibility drop_out art_stage loss",
 )
 FOR = _Purposes(*np.arange(len(_Purposes._fields)))
 

@@ -182,7 +182,10 @@ def census(people: np.ndarray, time: float, years: float, tally: Record) -> None
         tally.adults += years * (time - person.born >= 15)
         tally.with_hiv += years * has(person.infected, HIV)
         tally.in_care += years * (person.care == IN_CARE)
-        tally.on_art += years * (person.care == ON_ART)
+        if person.care == ON_ART:
+            tally.on_art += years
+            tally.on_art_year1 += years * (time - person.art_started < 1)
+            tally.on_art_year2 += years * (1 <= time - person.art_started < 2)
         if aged_15_49(person, time):
             tally.aged_15_49[person.sex] += years
             for infection in range(INFECTION_COUNT):

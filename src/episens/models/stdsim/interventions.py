@@ -1,13 +1,16 @@
 """Health seeking and ART, the clinics' roll-out, condoms and the treatment of other infections."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from episens.models.stdsim.chance import FOR, exponential, uniform
 from episens.models.stdsim.infections import SYMPTOMATIC
-from episens.models.stdsim.natural_history import cd4_count, stretch_hiv_stage
+from episens.models.stdsim.natural_history import cd4_count, enter_hiv_stage, stretch_hiv_stage
 from episens.models.stdsim.state import (
+    CD4_BINS,
+    CD4_STEP,
     CHANCROID,
     CHLAMYDIA,
     DROP_OUT,
@@ -16,6 +19,7 @@ from episens.models.stdsim.state import (
     HIV,
     IN_CARE,
     INFECTION_COUNT,
+    LOST,
     NEVER,
     ON_ART,
     SYPHILIS,
@@ -66,23 +70,30 @@ def seek_sti_treatment(person: Record, infection: int, onset: float, rules: Reco
 @inner
 def schedule_test(person: Record, time: float, rules: Record) -> None:
     """Health seeking at r_h(i) = intercept + slope × i, in stages i = 1 to 5 after the acute one."""
-    if person.care == UNTESTED or person.care == IN_CARE:
+    if person.care < ON_ART:
         person.tests += 1
         rate = rules.seeking_intercept + rules.seeking_slope * person.stage[HIV]
+        rate *= rules.seeking_when_lost if person.care == LOST else 1.0
         wait = exponential(person.key, FOR.test_wait, person.tests) / rate
         person.due[TEST] = max(time, rules.art_start) + wait
 
 
 @inner
+def _bin(cd4: float) -> int:
+    return min(math.ceil(cd4 / CD4_STEP), CD4_BINS) - 1
+
+
+@inner
 def _start_art(person: Record, time: float, cd4: float, rules: Record, tally: Record) -> None:
-    person.care = ON_ART
-    stretch_hiv_stage(person, rules.art_duration_factor, time)
+    person.care, person.art_started = ON_ART, time
+    if rules.art_afresh:
+        enter_hiv_stage(person, person.stage[HIV], time, rules)
+    else:
+        stretch_hiv_stage(person, rules.art_duration_factor, time)
     person.due[TEST] = NEVER
     person.due[DROP_OUT] = time + exponential(person.key, FOR.drop_out, 0) / rules.drop_out
     if not person.away:
-        tally.starts_100 += cd4 <= 100
-        tally.starts_200 += 100 < cd4 <= 200
-        tally.starts_higher += cd4 > 200
+        tally.art_starts[_bin(cd4)] += 1
 
 
 @inner
@@ -93,9 +104,11 @@ def seek_care(person: Record, time: float, capacity: float, rules: Record, tally
         if not person.away:
             tally.tests += 1
             if person.care == UNTESTED:
-                tally.first_tests += 1
+                tally.first_tests[_bin(cd4)] += 1
                 tally.first_cd4_sum += cd4
-        person.care = IN_CARE
+        if person.care != IN_CARE:
+            person.care = IN_CARE
+            person.due[DROP_OUT] = time + exponential(person.key, FOR.loss, person.tests) / rules.pre_art_loss
         covered = uniform(person.key, FOR.eligibility, 0) < rules.policy_share
         if cd4 <= (rules.threshold if covered else rules.base_threshold):
             _start_art(person, time, cd4, rules, tally)
@@ -104,6 +117,11 @@ def seek_care(person: Record, time: float, capacity: float, rules: Record, tally
 
 @inner
 def drop_out(person: Record, time: float, rules: Record) -> None:
-    person.care = DROPPED_OUT
+    """Stop ART for good; or, before ART, leave care until the next test."""
     person.due[DROP_OUT] = NEVER
-    stretch_hiv_stage(person, 1 / rules.art_duration_factor, time)
+    if person.care == ON_ART:
+        person.care = DROPPED_OUT
+        stretch_hiv_stage(person, 1 / rules.art_duration_factor, time)
+    else:
+        person.care = LOST
+        schedule_test(person, time, rules)

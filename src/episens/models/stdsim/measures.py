@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from episens.errors import InputError
-from episens.models.stdsim.outputs import PREVALENCES
-from episens.models.stdsim.state import HIV, MAN, WOMAN
+from episens.models.stdsim.outputs import CD4_BANDS, PREVALENCES
+from episens.models.stdsim.state import CD4_STEP, HIV, MAN, WOMAN
 
 _MILLION = 1e6
 _FIRST_YEARS = 5
@@ -23,6 +23,19 @@ def _ratio(part: Any, whole: Any) -> Any:
     return part / np.where(whole > 0, whole, np.nan)
 
 
+def _between(counts: np.ndarray, low: int, high: int | None) -> np.ndarray:
+    """Each year's people with a CD4 count above `low`, up to `high`."""
+    return counts[:, low // CD4_STEP : high and high // CD4_STEP].sum(axis=1)
+
+
+def _median_cd4(counts: np.ndarray) -> np.ndarray:
+    """For each year, taking counts to be spread evenly within their bin."""
+    half, running = counts.sum(axis=1) / 2, counts.cumsum(axis=1)
+    middle = (running < half[:, None]).sum(axis=1)
+    cell = np.arange(len(counts)), middle
+    return CD4_STEP * (middle + 1 - _ratio(running[cell] - half, counts[cell]))
+
+
 def ratios(tallies: np.ndarray, inputs: Mapping[str, Any]) -> dict[str, pd.Series]:
     people, infected = tallies["aged_15_49"], tallies["infected_15_49"]
     susceptible = (people - infected[:, HIV]).sum(axis=1)
@@ -34,8 +47,12 @@ def ratios(tallies: np.ndarray, inputs: Mapping[str, Any]) -> dict[str, pd.Serie
         "prevalence_women": _ratio(infected[:, HIV, WOMAN], people[:, WOMAN]),
         "incidence": _ratio(tallies["infections_15_49"], susceptible),
         "art_coverage": _ratio(tallies["on_art"], tallies["with_hiv"]),
-        "cd4_first_test": _ratio(tallies["first_cd4_sum"], tallies["first_tests"]),
+        "cd4_first_test": _ratio(tallies["first_cd4_sum"], tallies["first_tests"].sum(axis=1)),
     }
+    for occasion, counts in (("first_test", tallies["first_tests"]), ("art_start", tallies["art_starts"])):
+        values[f"cd4_{occasion}_median"] = _median_cd4(counts)
+        for band, ends in CD4_BANDS.items():
+            values[f"cd4_{occasion}_{band}"] = _ratio(_between(counts, *ends), counts.sum(axis=1))
     return {name: _yearly(series, inputs["start"]) for name, series in values.items()}
 
 
@@ -48,13 +65,17 @@ def _scale(tallies: np.ndarray, inputs: Mapping[str, Any]) -> float:
 
 
 def _annual_cost(tallies: np.ndarray, inputs: Mapping[str, Any]) -> np.ndarray:
+    starts = tallies["art_starts"]
     dollars = (
         inputs["cost_test"] * tallies["tests"]
         + inputs["cost_pre_art"] * tallies["in_care"]
-        + inputs["cost_art"] * tallies["on_art"]
-        + inputs["cost_start_100"] * tallies["starts_100"]
-        + inputs["cost_start_200"] * tallies["starts_200"]
-        + inputs["cost_start_higher"] * tallies["starts_higher"]
+        + inputs["cost_pre_art_once"] * starts.sum(axis=1)
+        + inputs["cost_art"] * (tallies["on_art"] - tallies["on_art_year1"] - tallies["on_art_year2"])
+        + inputs["cost_art_year1"] * tallies["on_art_year1"]
+        + inputs["cost_art_year2"] * tallies["on_art_year2"]
+        + inputs["cost_start_100"] * _between(starts, 0, 100)
+        + inputs["cost_start_200"] * _between(starts, 100, 200)
+        + inputs["cost_start_higher"] * _between(starts, 200, None)
         + inputs["cost_death"] * tallies["deaths"]
     )
     return dollars * _scale(tallies, inputs) / _MILLION
@@ -70,8 +91,9 @@ def _cumulative(annual: np.ndarray, inputs: Mapping[str, Any]) -> pd.Series:
 def totals(tallies: np.ndarray, inputs: Mapping[str, Any]) -> dict[str, Any]:
     scale, cost = _scale(tallies, inputs), _annual_cost(tallies, inputs)
     cumulative = _cumulative(cost, inputs)
-    counts = ("residents", "infections", "deaths", "on_art")
+    counts = ("residents", "infections", "deaths", "on_art", "in_care")
     return {name: _yearly(scale * tallies[name], inputs["start"]) for name in counts} | {
+        "art_starts": _yearly(scale * tallies["art_starts"].sum(axis=1), inputs["start"]),
         "annual_cost": _yearly(cost, inputs["start"]),
         "cumulative_cost": cumulative,
         "total_cost": float(cumulative.iloc[-1]),
@@ -100,8 +122,8 @@ def comparisons(policy: np.ndarray, comparator: np.ndarray, inputs: Mapping[str,
     cumulative = _cumulative(cost - base_cost, inputs)
     break_even = years_to_break_even(cumulative.to_numpy())
 
-    def early_excess(ours: np.ndarray, base: np.ndarray) -> float:
-        early = slice(begins, begins + _FIRST_YEARS)
+    def early_excess(ours: np.ndarray, base: np.ndarray, first_year: int = 1) -> float:
+        early = slice(begins + first_year - 1, begins + _FIRST_YEARS)
         return float(_ratio(ours[early].sum(), base[early].sum()) - 1)
 
     def excess(name: str, more: np.ndarray, fewer: np.ndarray) -> float:
@@ -109,6 +131,7 @@ def comparisons(policy: np.ndarray, comparator: np.ndarray, inputs: Mapping[str,
 
     return {
         "extra_patients": early_excess(policy["on_art"], comparator["on_art"]),
+        "extra_patients_year5": early_excess(policy["on_art"], comparator["on_art"], _FIRST_YEARS),
         "extra_cost": early_excess(cost, base_cost),
         "years_to_annual_saving": years_to_annual_saving((cost - base_cost)[begins:]),
         "years_to_break_even": break_even,

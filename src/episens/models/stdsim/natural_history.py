@@ -35,7 +35,8 @@ def _refresh(person: Record, rules: Record) -> None:
 @inner
 def enter_hiv_stage(person: Record, stage: int, time: float, rules: Record) -> None:
     """Lengths are exponential, except that of AIDS, which is Weibull with shape 2."""
-    relative_length = exponential(person.key, FOR.hiv_stage, stage)
+    afresh = rules.art_afresh and person.care == ON_ART
+    relative_length = exponential(person.key, FOR.art_stage if afresh else FOR.hiv_stage, stage)
     if stage == AIDS:
         relative_length = math.sqrt(relative_length) / _WEIBULL_2_MEAN
     slowing = rules.art_duration_factor if person.care == ON_ART else 1.0

@@ -143,6 +143,16 @@ _INTERVENTIONS = {
     ),
     "seeking_intercept": described(0.1, "Health seeking: intercept", _RATE, {"low": -52}, _PUBLISHED),
     "seeking_slope": described(1.1, "Health seeking: rise with each stage", _RATE, _PUBLISHED),
+    "pre_art_loss": described(0, "Loss from care before ART", _RATE, _ASSUMED),
+    "seeking_when_lost": described(
+        0.25, "Health seeking of those lost before ART, against others", SHARE, _ASSUMED
+    ),
+    "art_stage": described(
+        "afresh",
+        "Whether the stage in which ART starts begins afresh, or only its remainder is stretched",
+        {"kind": "text", "choices": ("afresh", "remainder")},
+        _ASSUMED | {"source": "Our reading of Hontelez et al. 2011, supporting information"},
+    ),
     "art_duration_factor": described(
         3, "Length of a stage on ART, against untreated", _RATIO, {"low": 1}, _PUBLISHED
     ),
@@ -168,7 +178,14 @@ _INTERVENTIONS = {
 _COSTS = {
     "cost_test": described(20, "Cost of a clinic visit with a CD4 test", _COST, _ASSUMED),
     "cost_pre_art": described(500, "Cost of care between the first test and ART", _YEARLY_COST, _ASSUMED),
+    "cost_pre_art_once": described(0, "One-off cost of preparing each patient for ART", _COST, _ASSUMED),
     "cost_art": described(1100, "Cost of ART and its care", _YEARLY_COST, _ASSUMED),
+    "cost_art_year1": described(
+        1100, "Cost of a patient's first year of ART; by default cost_art", _YEARLY_COST, _ASSUMED
+    ),
+    "cost_art_year2": described(
+        1100, "Cost of a patient's second year of ART; by default cost_art", _YEARLY_COST, _ASSUMED
+    ),
     "cost_start_100": described(3000, "Further cost of starting ART at up to 100 cells/µl", _COST, _ASSUMED),
     "cost_start_200": described(2000, "Further cost of starting ART at 101-200 cells/µl", _COST, _ASSUMED),
     "cost_start_higher": described(1000, "Further cost of starting ART above 200 cells/µl", _COST, _ASSUMED),
@@ -177,6 +194,10 @@ _COSTS = {
 }
 
 INPUTS = _RUN | _DEMOGRAPHY | _BEHAVIOUR | _NATURAL_HISTORY | _INTERVENTIONS | _COSTS
+
+
+def dependent_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
+    return dict.fromkeys(("cost_art_year1", "cost_art_year2"), values["cost_art"])
 
 
 def check(values: Mapping[str, Any]) -> None:

@@ -30,7 +30,7 @@ OLDEST = 100
 MAN, WOMAN = np.arange(2)
 STEADY, CASUAL, PAID = np.arange(3)
 ACUTE, EARLY_ASYMPTOMATIC, LATE_ASYMPTOMATIC, EARLY_SYMPTOMATIC, LATE_SYMPTOMATIC, AIDS = np.arange(6)
-UNTESTED, IN_CARE, ON_ART, DROPPED_OUT = np.arange(4)
+UNTESTED, IN_CARE, LOST, ON_ART, DROPPED_OUT = np.arange(5)  # the lost left before ART, and may come back
 
 # A person's events. An infection's code is also that of the event that ends its current stage.
 EVENTS = 12
@@ -39,6 +39,7 @@ HIV, CHANCROID, GONORRHOEA, CHLAMYDIA, SYPHILIS, HSV2, DEATH, MOVE, SEARCH, VISI
 )
 INFECTION_COUNT = len(INFECTIONS)
 MOST_STAGES = 6
+CD4_STEP, CD4_BINS = 10, 200  # counts are tallied as 1-10, 11-20 and so on; the last bin has no upper end
 
 PERSON = np.dtype(
     [
@@ -63,8 +64,9 @@ PERSON = np.dtype(
         ("sex_work_end", "f8"),
         ("hiv_stage_length", "f8"),
         ("due", "f8", EVENTS),
-        ("moves", "i8"),
-        ("searches", "i8"),
+        ("art_started", "f8"),
+        ("moves", "i4"),
+        ("searches", "i4"),
         ("visits", "i4"),
         ("tests", "i4"),
     ],
@@ -80,7 +82,8 @@ COHORT = np.dtype([("first", "i8"), ("size", "i8")])
 
 RULES = np.dtype(
     [
-        *((name, "f8") for name in INPUTS),
+        *((name, "f8") for name, spec in INPUTS.items() if spec.numeric),
+        ("art_afresh", "?"),
         ("stage_length", "f8", (INFECTION_COUNT, MOST_STAGES, 2)),  # by the host's sex
         ("transmission", "f8", (INFECTION_COUNT, MOST_STAGES, 2)),  # by the source's sex
         ("cofactor", "f8", (INFECTION_COUNT, MOST_STAGES)),
@@ -101,11 +104,12 @@ TALLY = np.dtype(
     [
         # Person-years of residents
         *((name, "f8") for name in ("residents", "adults", "with_hiv", "in_care", "on_art")),
+        *((name, "f8") for name in ("on_art_year1", "on_art_year2")),
         ("aged_15_49", "f8", 2),  # by sex
         ("infected_15_49", "f8", (INFECTION_COUNT, 2)),
         # Events among residents
-        *((name, "f8") for name in ("infections", "infections_15_49", "deaths", "tests", "first_tests")),
-        *((name, "f8") for name in ("first_cd4_sum", "starts_100", "starts_200", "starts_higher")),
+        *((name, "f8") for name in ("infections", "infections_15_49", "deaths", "tests", "first_cd4_sum")),
+        *((name, "f8", CD4_BINS) for name in ("first_tests", "art_starts")),
     ],
     align=True,
 )

@@ -40,8 +40,9 @@ class World:
         self.year: int = inputs["start"]
         self.tallies = np.zeros(inputs["policy_start"] + inputs["horizon"] - self.year, TALLY)
         self.rules = np.zeros(1, RULES)
-        for name, value in inputs.items():
-            self.rules[name] = value
+        for name in inputs.keys() & RULES.fields.keys():
+            self.rules[name] = inputs[name]
+        self.rules["art_afresh"] = inputs["art_stage"] == "afresh"
         set_stages(self.rules[0], inputs)
         self._seed = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self._people, self._wake, self._size = np.zeros(0, PERSON), np.zeros(0), 0
