@@ -9,7 +9,10 @@ from tests.report.folders import PROPORTION, Page, runs, series, write_folder
 STUDY = {
     "scenarios": {"none": {}},
     "grids": {"mix": {"art": {"late": {"x": 1}, "early": {"x": 2}}, "prep": [0, 0.5], "death": [1, 2, 3]}},
-    "published": [{"scenario": "mix/art=late,prep=0.5,death=2", "output": "cut", "low": 0.14, "high": 0.19}],
+    "published": [
+        {"scenario": "mix/art=late,prep=0.5,death=2", "output": "cut", "low": 0.14, "high": 0.19},
+        {"scenario": "none", "output": "level", "time": 10, "value": 0.9},
+    ],
 }
 
 
@@ -19,11 +22,12 @@ def page_with(path, **figure):
     cut = [0.1 * at["x"] + 0.1 * at["prep"] + 0.01 * at["death"] for at in levels]
     cost = [100 * at["x"] ** 2 + 800 * at["prep"] for at in levels]
     tables = {
-        "runs/scenarios": runs(scenario=list(cases), cut=cut, cost=cost),
+        "runs/scenarios": runs(scenario=list(cases), cut=cut, cost=cost, other=cut),
         "series/scenarios": series(level={run: {0: 1, 10: 1 - value} for run, value in enumerate(cut)}),
     }
     report = {"labels": {"late": "Late ART"}, "figures": [{"title": "Mine", "grid": "mix"} | figure]}
     outputs = {"cut": PROPORTION, "cost": {"description": "Cost", "unit": "US$"}, "level": {"series": True}}
+    outputs["other"] = PROPORTION
     return Page(write_folder(path, STUDY | {"report": report}, tables, outputs=outputs))
 
 
@@ -80,6 +84,22 @@ def test_a_frontier_gives_each_scenario_its_standing_and_ratio(tmp_path):
 def test_plots_name_their_axes_and_lines(tmp_path, figure, words):
     [text] = page_with(tmp_path, **figure).figure_texts
     assert [word for word in words if word not in text] == []
+
+
+def test_one_scenario_is_compared_with_a_row_for_each_output(tmp_path):
+    scenario = STUDY["published"][0]["scenario"]
+    page = page_with(tmp_path, kind="compare", outputs=["cut", "other"], grid=None, scenarios=[scenario])
+    [text] = page.figure_texts
+    assert text.index("cut") < text.index("other") < text.index("Late ART") < text.index("Published")
+
+
+@pytest.mark.parametrize(
+    ("keys", "marked"),
+    [({}, True), ({"end": 9}, False), ({"scenarios": ["mix/art=late,prep=0,death=1"]}, False)],
+)
+def test_a_series_shows_the_published_figures_of_its_scenarios_and_times(tmp_path, keys, marked):
+    [text] = page_with(tmp_path, kind="series", outputs=["level"], grid=None, **keys).figure_texts
+    assert ("Published" in text) == marked
 
 
 @pytest.mark.parametrize(

@@ -34,13 +34,15 @@ def _numbers(chosen: Selection) -> Block:
 
 
 def compare_blocks(chosen: Selection, published: pd.DataFrame) -> list[Block]:
-    """A row for each case. Neighbouring outputs with one unit share a plot."""
+    """A row for each case; or, with only one, for each output. Neighbouring outputs with one unit share a plot."""
     labels, blocks = chosen.source.labels, list[Block]()
     for _, alike in groupby(chosen.figure.outputs, lambda output: labels.unit(output).name or output):
         outputs = list(alike)
+        draw, most = (
+            (_profile, MOST_ROWS) if len(chosen.names) == 1 < len(outputs) else (_compare, MOST_MARKS)
+        )
         blocks += [
-            _compare(chosen, outputs[start : start + MOST_MARKS], published)
-            for start in range(0, len(outputs), MOST_MARKS)
+            draw(chosen, outputs[start : start + most], published) for start in range(0, len(outputs), most)
         ]
     return [*blocks, _numbers(chosen)]
 
@@ -55,17 +57,36 @@ def _compare(chosen: Selection, outputs: list[str], published: pd.DataFrame) -> 
         summaries.append(summary)
         scaled = unit.scale * summary
         marks.append(Marks(labels.title(output, time), scaled["mean"], scaled["low"], scaled["high"]))
-        rows = published_for(published, output, time).drop_duplicates("scenario").set_index("scenario")
-        if chosen.design == "scenarios" and rows.index.isin(names).any():
-            ends = (
-                unit.scale * rows[c].reindex(names) for c in ("published", "published_low", "published_high")
-            )
-            middle, low, high = ends
-            quoted.append(Marks("Published", middle, low, high, PUBLISHED, lane))
+        quoted += _published_marks(unit.scale * _quoted(chosen, published, output, time)[:MOST_ROWS], lane)
     across = labels.axis(outputs[0], time) if len(outputs) == 1 else labels.shared_axis(outputs)
     chart = row_chart(chosen.figure.title, [chosen.label(name) for name in names], marks + quoted, across)
     caption = joined(_incomplete(summaries), cut_short(len(chosen.names), MOST_ROWS, chosen.design))
     return chart.picture(chosen.figure.title, caption)
+
+
+def _profile(chosen: Selection, outputs: list[str], published: pd.DataFrame) -> Picture:
+    """One case's outputs, such as prevalence in each age group."""
+    labels, title = chosen.source.labels, chosen.figure.title
+    scale = labels.unit(outputs[0]).scale
+    summaries, times = zip(*map(chosen.estimate, outputs), strict=True)
+    ours = scale * pd.concat(summaries)
+    theirs = pd.concat(_quoted(chosen, published, *pair) for pair in zip(outputs, times, strict=True))
+    marks = [Marks(chosen.label(chosen.names[0]), ours["mean"], ours["low"], ours["high"])]
+    rows = [labels.title(*pair) for pair in zip(outputs, times, strict=True)]
+    chart = row_chart(title, rows, marks + _published_marks(scale * theirs, 0), labels.shared_axis(outputs))
+    return chart.picture(title, _incomplete(list(summaries)))
+
+
+def _quoted(chosen: Selection, published: pd.DataFrame, output: str, time: float | None) -> pd.DataFrame:
+    """Each case's published value and range, which are NaN where it has none."""
+    rows = published_for(published if chosen.design == "scenarios" else published[:0], output, time)
+    figures = rows.drop_duplicates("scenario").set_index("scenario").reindex(chosen.names)
+    return figures[["published", "published_low", "published_high"]]
+
+
+def _published_marks(quoted: pd.DataFrame, lane: int) -> list[Marks]:
+    middle, low, high = (values for _, values in quoted.items())
+    return [Marks("Published", middle, low, high, PUBLISHED, lane)] if quoted.notna().any(axis=None) else []
 
 
 def published_for(published: pd.DataFrame, output: str, time: float | None) -> pd.DataFrame:

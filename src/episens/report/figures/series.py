@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from episens.errors import EpisensError
 from episens.report.blocks import Block, Text
 from episens.report.figures.chart import GREY, Chart, line_style
-from episens.report.figures.plots import DATA, band_caption, draw_band, from_zero
+from episens.report.figures.plots import DATA, PUBLISHED, band_caption, draw_band, from_zero
 from episens.report.reading.estimates import Band, bands
 from episens.report.reading.selection import Selection
 from episens.report.wording import cut_short, joined, listing
@@ -30,7 +32,7 @@ class Line:
     faint: Sequence[str] = ()
 
 
-def series_blocks(chosen: Selection) -> list[Block]:
+def series_blocks(chosen: Selection, published: pd.DataFrame) -> list[Block]:
     figure = chosen.figure
     faint = chosen.lesser_fits()
     leading = [name for name in chosen.names if name not in faint]
@@ -41,7 +43,7 @@ def series_blocks(chosen: Selection) -> list[Block]:
     by_case = len(names) <= len(found) and _comparable(chosen, found)
     panels = _panels(chosen, names, faint[:MOST_FAINT], by_case)
     drawn = [
-        _draw(chosen, heading if len(panels) > 1 else "", lines, found, by_case)
+        _draw(chosen, heading if len(panels) > 1 else "", lines, found, by_case, published)
         for heading, lines in panels[:MOST_PANELS]
     ]
     if by_case:
@@ -86,7 +88,12 @@ def _panels(
 
 
 def _draw(
-    chosen: Selection, heading: str, lines: list[Line], found: dict[str, dict[str, Band]], by_case: bool
+    chosen: Selection,
+    heading: str,
+    lines: list[Line],
+    found: dict[str, dict[str, Band]],
+    by_case: bool,
+    published: pd.DataFrame,
 ) -> tuple[Chart, Axes, str]:
     figure, labels = chosen.figure, chosen.source.labels
     unit = labels.unit(lines[0].output)
@@ -119,6 +126,8 @@ def _draw(
         data = targets[(targets["output"] == lines[0].output) & targets["time"].between(*window)]
         if len(data):
             chart.key("Data", axes.plot(data["time"], unit.scale * data["value"], **DATA)[0])
+    if chosen.design == "scenarios":
+        _mark_published(chart, axes, lines, published[published["time"].between(*window)], unit.scale)
     from_zero(axes)
     caption = joined(
         "Thin lines are the other starts' fits." if thin else "",
@@ -126,3 +135,23 @@ def _draw(
         f"No run gave a series for {listing(missing)}." if missing else "",
     )
     return chart, axes, caption
+
+
+def _mark_published(
+    chart: Chart, axes: Axes, lines: list[Line], published: pd.DataFrame, scale: float
+) -> None:
+    """Each figure has the colour of the line that it is compared with. A range alone is marked at its middle."""
+    marks = []
+    for index, line in enumerate(lines):
+        rows = published[(published["output"] == line.output) & (published["scenario"] == line.case)]
+        if len(rows):
+            value, low, high = (scale * rows[c] for c in ("published", "published_low", "published_high"))
+            style: dict[str, Any] = PUBLISHED | {
+                "color": line_style(index)["color"],
+                "linestyle": "",
+                "zorder": 4,
+            }
+            axes.vlines(rows["time"], low, high, color=style["color"], linewidth=1)
+            marks += axes.plot(rows["time"], value.fillna((low + high) / 2), **style)
+    if marks:
+        chart.key("Published", marks[0])

@@ -49,7 +49,7 @@ def _arranged(title: str, caption: str, blocks: list[Block]) -> Section:
 def _blocks(chosen: Selection, published: pd.DataFrame) -> list[Block]:
     match chosen.figure.kind:
         case "series":
-            return series_blocks(chosen)
+            return series_blocks(chosen, published)
         case "compare":
             return compare_blocks(chosen, published)
         case "grid":
