@@ -38,6 +38,9 @@ sensitivity:  # Figure S9
     circumcision: [0.268, 0.8]
     art_early: [0, 0.8]
     prep_15_24: [0, 0.8]
+    early_art_scale_up: [1, 10]  # from a year to the whole projection
+    prep_scale_up: [1, 10]
+    circumcision_rate: [0.2, 1]
     cost_art: [300, 900]  # each cost from half to one and a half times its default
     cost_prep: [111, 333]
     cost_circumcision: [58.5, 175.5]
@@ -52,8 +55,9 @@ scenarios:
   up_to_art_200: {circumcision: 0.8, art_200: 1}
   up_to_art_350: {circumcision: 0.8, art_200: 1, art_350: 0.95}
   up_to_early_art: {circumcision: 0.8, art_200: 1, art_350: 0.95, art_early: 0.8}
-  everything: {circumcision: 0.8, art_200: 1, art_350: 0.95, art_early: 0.8, prep_15_24: 0.4}
-  art_350_as_baseline: {art_200: 1, art_350: 0.95, baseline_art_200: 1, baseline_art_350: 0.95}
+  everything: &everything {circumcision: 0.8, art_200: 1, art_350: 0.95, art_early: 0.8, prep_15_24: 0.4}
+  art_350_as_baseline:  # Figure S9: at full coverage from 2013
+    {art_200: 1, art_350: 0.95, baseline_art_200: 1, baseline_art_350: 0.95, period2_scale_up: 0, art_350_scale_up: 0}
 
 grids:
   combinations:  # Figure S7
@@ -81,6 +85,13 @@ grids:
     cost_art: [300, 600, 900]
     cost_prep: [111, 333]
     cost_circumcision: [58.5, 175.5]
+  pace:
+    package: {everything: *everything}
+    scale_up:
+      one_year: {early_art_scale_up: 1, prep_scale_up: 1}
+      five_years: {early_art_scale_up: 5, prep_scale_up: 5}
+      ten_years: {early_art_scale_up: 10, prep_scale_up: 10}
+    circumcision_rate: [0.2, 0.5, 1]
   follow_up:
     trial_years: [3, 4, 5]
 
@@ -100,6 +111,30 @@ published:
     note: >-
       The epidemic's seed is not printed. It was set from the prevalence of 2005, so that figure is not listed
       here, and this agreement depends on it: half the seed gives 3.06%.
+  # The data of Figure S4, over all ages: crude rates in 2003-05 (Bärnighausen et al. 2008, AIDS 22:139).
+  - {scenario: no_change, output: incidence_women_15_49, time: 2004, value: 0.038, low: 0.032, high: 0.046,
+     source: Bärnighausen 2008}
+  - {scenario: no_change, output: incidence_men, time: 2004, value: 0.023, low: 0.018, high: 0.031,
+     source: Bärnighausen 2008}
+  # The data of Figure S5: the Africa Centre's survey round of 2003. Our copy is second-hand and has no standard
+  # errors, so the tolerance is the 2 points typical of those in the targets.
+  - output: prevalence_women_15_19
+    value: 0.099
+    <<: &survey {scenario: no_change, time: 2004, tolerance: 0.02, source: Africa Centre}
+    note: These are one rural area's figures, and the model is of the province. The paper too reports a misfit by age.
+  - {output: prevalence_women_20_24, value: 0.327, <<: *survey}
+  - {output: prevalence_women_25_29, value: 0.506, <<: *survey}
+  - {output: prevalence_women_30_34, value: 0.473, <<: *survey}
+  - {output: prevalence_women_35_39, value: 0.351, <<: *survey}
+  - {output: prevalence_women_40_44, value: 0.260, <<: *survey}
+  - {output: prevalence_women_45_49, value: 0.212, <<: *survey}
+  - {output: prevalence_men_15_19, value: 0.010, <<: *survey}
+  - {output: prevalence_men_20_24, value: 0.088, <<: *survey}
+  - {output: prevalence_men_25_29, value: 0.282, <<: *survey}
+  - {output: prevalence_men_30_34, value: 0.452, <<: *survey}
+  - {output: prevalence_men_35_39, value: 0.372, <<: *survey}
+  - {output: prevalence_men_40_44, value: 0.269, <<: *survey}
+  - {output: prevalence_men_45_49, value: 0.227, <<: *survey}
 
 report:
   title: ART, PrEP and circumcision in KwaZulu-Natal, 2013-2023
@@ -115,7 +150,7 @@ report:
       CD4 350, then early ART for 80% of the newly infected after about a year. Youth are aged 15-24.
     - >-
       The sensitivity analysis follows the paper's Figure S9 and has another baseline: ART for 95% of people
-      as their CD4 count reaches 350. It varies what is added to that, and the unit costs.
+      as their CD4 count reaches 350, from 2013. It varies what is added to that, how fast, and the unit costs.
     - >-
       Unit costs, coverage levels and the pace of scale-up are assumed, since the paper's supplement does not
       print them. The costs and effects here are therefore not the paper's own figures.
@@ -134,6 +169,10 @@ report:
     combinations: ART and PrEP in combination
     adherence: Adherence to PrEP
     prices: Unit costs
+    pace: Pace of scale-up
+    one_year: Early ART and PrEP over 1 year
+    five_years: Early ART and PrEP over 5 years
+    ten_years: Early ART and PrEP over 10 years
     follow_up: Follow-up in a trial of PrEP
     current_art: Current ART
     art_at_200: ART at CD4 200
@@ -186,6 +225,13 @@ report:
         After Figure S10 of the paper. Each intervention adds to those before it. Circumcision reaches 80% of
         men, and PrEP 40% of youth.
     - kind: table
+      title: Share of infections averted, by the assumed pace of scale-up
+      grid: pace
+      outputs: [share_averted]
+      where: {package: everything}
+      columns: [circumcision_rate]
+      caption: The other scenarios take 5 years, and circumcise at 0.5 a year.
+    - kind: table
       title: Cost per infection averted, over the assumed unit costs
       grid: prices
       outputs: [cost_per_infection_averted]
@@ -198,8 +244,35 @@ report:
       over: fits
       end: 2013
       caption: After Figure S2 of the paper.
-    - kind: series
-      title: Baseline incidence by sex and age
-      outputs: [incidence_women_15_24, incidence_women_25_54, incidence_men_15_24, incidence_men_25_54]
+    - kind: compare
+      title: Incidence in women by age, 2004
+      outputs:
+        [incidence_women_15_19, incidence_women_20_24, incidence_women_25_29, incidence_women_30_34,
+         incidence_women_35_39, incidence_women_40_44, incidence_women_45_49, incidence_women_50_54]
       scenarios: [no_change]
-      caption: At the published values.
+      time: 2004
+      caption: After Figures S3 and S4 of the paper, whose data by age we lack.
+    - kind: compare
+      title: Incidence in men by age, 2004
+      outputs:
+        [incidence_men_15_19, incidence_men_20_24, incidence_men_25_29, incidence_men_30_34,
+         incidence_men_35_39, incidence_men_40_44, incidence_men_45_49, incidence_men_50_54]
+      scenarios: [no_change]
+      time: 2004
+      caption: After Figures S3 and S4 of the paper, whose data by age we lack.
+    - kind: compare
+      title: Prevalence in women by age, 2004
+      outputs:
+        [prevalence_women_15_19, prevalence_women_20_24, prevalence_women_25_29, prevalence_women_30_34,
+         prevalence_women_35_39, prevalence_women_40_44, prevalence_women_45_49, prevalence_women_50_54]
+      scenarios: [no_change]
+      time: 2004
+      caption: After Figure S5 of the paper, with the Africa Centre's survey.
+    - kind: compare
+      title: Prevalence in men by age, 2004
+      outputs:
+        [prevalence_men_15_19, prevalence_men_20_24, prevalence_men_25_29, prevalence_men_30_34,
+         prevalence_men_35_39, prevalence_men_40_44, prevalence_men_45_49, prevalence_men_50_54]
+      scenarios: [no_change]
+      time: 2004
+      caption: After Figure S5 of the paper, with the Africa Centre's survey. We have far too little infection at 25-34.

@@ -3,7 +3,7 @@
 model: stdsim
 seed: 2011
 settings: {population: 20000}  # in smaller populations, syphilis often dies out by chance
-replicates: {calibration: 4, sensitivity: 2, scenarios: 16}
+replicates: {calibration: 3, sensitivity: 2, scenarios: 12}
 
 calibration:
   parameters:  # assumed ranges
@@ -13,8 +13,8 @@ calibration:
   # Africa Centre's surveillance, weighted by the province's ages and sexes in Statistics South Africa's 2001 census.
   targets: stdsim_hlabisa_prevalence.csv
   loss: squared
-  samples: 20
-  starts: 2
+  samples: 16
+  starts: 1
   max_evaluations: 20
 
 scenarios:
@@ -23,11 +23,15 @@ scenarios:
   national: {threshold: 350, eligible_share: 0.19}
   less_change: {partner_change_scale: 0.9}
   more_change: {partner_change_scale: 1.1}
-  later_testing: {seeking_intercept: -1}
-  half_size: {population: 10000}
+  # Other readings and assumptions, in a smaller population to save time.
+  small: {population: 7000}
+  stage_remainder: {population: 7000, art_stage: remainder}
+  later_testing: {population: 7000, seeking_intercept: -1}
+  loss_from_care: {population: 7000, pre_art_loss: 1}
+  one_off_cost: {population: 7000, cost_pre_art: 0, cost_pre_art_once: 404}  # Harling and Wood 2007
 
 sensitivity:
-  scenario: half_size
+  scenario: small
   parameters:  # assumed ranges
     partner_change_scale: [0.9, 1.1]
     high_activity_share: [0.2, 0.3]
@@ -58,11 +62,14 @@ sensitivity:
     art_start: [2004.2, 2005.2]
     rollout_years: [2, 4]
     seeking_slope: [0.55, 1.65]
+    pre_art_loss: [0, 2]
+    seeking_when_lost: [0.1, 0.5]
     art_efficacy: [0.86, 0.98]
     art_duration_factor: [2, 4]
     drop_out: [0, 0.0254]
     cost_test: [10, 30]
-    cost_pre_art: [250, 750]
+    cost_pre_art: [0, 750]
+    cost_pre_art_once: [0, 800]
     cost_art: [550, 1650]
     cost_start_100: [2500, 3500]
     cost_start_200: [1500, 2500]
@@ -76,13 +83,14 @@ sensitivity:
     sex_work: [sex_worker_share, sex_work_duration, client_share, visit_rate, hiv_seed]
     migration: [migration_men, migration_women, return_rate, contacts_apart, visits_away]
     other_infections: [early_ulcer_rate, latent_ulcer_rate, sti_cure_weeks, condom_efficacy]
-    access_to_care: [art_start, rollout_years, seeking_slope]
+    access_to_care: [art_start, rollout_years, seeking_slope, pre_art_loss, seeking_when_lost]
     effect_of_art: [art_efficacy, art_duration_factor, drop_out]
     costs:
-      [cost_test, cost_pre_art, cost_art, cost_start_100, cost_start_200, cost_start_higher, cost_death, discount_rate]
+      [cost_test, cost_pre_art, cost_pre_art_once, cost_art, cost_start_100, cost_start_200, cost_start_higher,
+       cost_death, discount_rate]
   outputs: [extra_patients, extra_cost, net_cost, life_years_gained]
   methods: [linear, lmg, prcc]
-  samples: 160
+  samples: 128
 
 published:  # each tolerance is the rounding of the printed figure
   - scenario: cd4_350
@@ -90,7 +98,12 @@ published:  # each tolerance is the rounding of the printed figure
     value: 0.28
     tolerance: 0.005
     source: Hontelez 2011, abstract
-    note: Ours compares person-years on ART over the first five years.
+    note: The abstract does not say how patients are counted. This counts person-years, and the next the fifth year.
+  - scenario: cd4_350
+    output: extra_patients_year5
+    value: 0.28
+    tolerance: 0.005
+    source: Hontelez 2011, abstract
   - scenario: cd4_350
     output: extra_cost
     value: 0.07
@@ -102,33 +115,54 @@ published:  # each tolerance is the rounding of the printed figure
     value: 7
     tolerance: 0.5
     source: Hontelez 2011, abstract
-    note: Ours is the mean of each run's first cheaper year, and rests on assumed costs.
+    note: Ours is the mean of each run's first cheaper year.
   - scenario: cd4_350
     output: years_to_break_even
     value: 16
     tolerance: 0.5
     source: Hontelez 2011, abstract
-    note: Ours is the mean of each run's first crossing. The mean net cost later rises above zero again.
+    note: Ours is the mean of each run's first crossing.
+  # The programme itself, before the policy. Starts: BMC Health Serv Res 2017;17:41, Table 1.
+  - scenario: cd4_350
+    output: art_starts
+    time: 2007.5
+    value: 1963
+    <<: &programme {tolerance: 0.5, source: Hlabisa programme}
+    note: The programme's starts include children, and leave out those first tested before 2007.
+  - {scenario: cd4_350, output: art_starts, time: 2008.5, value: 3467, <<: *programme}
+  - {scenario: cd4_350, output: art_starts, time: 2009.5, value: 3223, <<: *programme}
+  - scenario: cd4_350
+    output: cd4_art_start_0_100
+    time: 2009.5
+    value: 0.46
+    tolerance: 0.005
+    source: Hlabisa programme
+    note: Derived from the same table, as 6,502 of the 14,069 who started below 200 in 2007-12.
+  # Lessells et al. 2014, JAIDS 65:e17, give one range for the six years from August 2004.
+  - &median {scenario: cd4_350, output: cd4_art_start_median, time: 2005.5, low: 110, high: 120, source: Hlabisa programme}
+  - {<<: *median, time: 2007.5}
+  - {<<: *median, time: 2009.5}
 
 report:
   title: The cost and impact of starting ART earlier in Hlabisa
-  outputs: [extra_patients, extra_cost, net_cost, life_years_gained]
+  outputs: [extra_patients, extra_patients_year5, extra_cost, net_cost, life_years_gained]
   notes:
     - >-
       Each policy runs from 2010 to 2040. It is compared with ART at 200 cells/µl, continued from the same
       history with the same random numbers. Counts and costs are scaled to 228,000 residents in 2009.
     - >-
       This is a model after STDSIM's description, not STDSIM itself. Partnerships, sex work, migration and all
-      costs are assumed. Nothing was fitted to the published results.
+      costs are assumed. Nothing was fitted to the published results, but of two readings of how ART starts, we
+      took the likelier after seeing that it comes closer.
     - >-
       Breaking even means that the cumulative net cost first falls below zero. It can rise again later, as
       patients live longer, so read it with the net cost over the whole horizon.
     - >-
-      The sensitivity analysis simulates 10,000 people, and its noise share is for that size, at which
+      The sensitivity analysis simulates 7,000 people, and its noise share is for that size, at which
       syphilis often dies out. It does not refit the model, so some of its epidemics are larger or smaller than
       the data.
     - >-
-      The optimiser stops at its budget: with 4 replicates, finer steps would follow noise. The fitted arrival of
+      The optimiser stops at its budget: with 3 replicates, finer steps would follow noise. The fitted arrival of
       HIV is later than the real one, because the virus spreads through sex work here within a year.
   labels:
     time: Year
@@ -137,8 +171,11 @@ report:
     cd4_350: ART at 350
     less_change: ART at 350, partner change 10% lower
     more_change: ART at 350, partner change 10% higher
-    later_testing: ART at 350, with later testing
-    half_size: ART at 350, 10,000 people simulated
+    small: ART at 350, 7,000 people
+    stage_remainder: ART at 350, 7,000 people, tripling only the rest of the stage
+    later_testing: ART at 350, 7,000 people, later testing
+    loss_from_care: ART at 350, 7,000 people, loss from care before ART
+    one_off_cost: ART at 350, 7,000 people, one-off cost before ART
   figures:
     - kind: series
       title: Prevalence with partner change 10% lower and higher
@@ -160,13 +197,29 @@ report:
     - kind: series
       title: Net cost against ART at 200
       outputs: [annual_net_cost, cumulative_net_cost]
-      scenarios: [cd4_350, national, later_testing]
+      scenarios: [cd4_350, national, loss_from_care, one_off_cost]
     - kind: series
-      title: CD4 count at the first test
-      outputs: [cd4_first_test]
-      scenarios: [cd4_350, later_testing]
+      title: Against the Hlabisa programme
+      outputs: [art_starts, cd4_art_start_median]
+      scenarios: [cd4_350, later_testing, loss_from_care]
       start: 2005
+      end: 2010
       caption: Later testing reads the paper's intercept as the rate in the first asymptomatic stage.
+    - kind: compare
+      title: CD4 count at the first test, 2007
+      outputs:
+        [cd4_first_test_0_100, cd4_first_test_101_200, cd4_first_test_201_350, cd4_first_test_351_500,
+         cd4_first_test_above_500]
+      scenarios: [cd4_350]
+      time: 2007.5
+      caption: >-
+        In the programme, the three bands above 200 were of about equal size (derived from the confidence
+        intervals of Lessells et al. 2011). We lack its lower bands.
+    - kind: compare
+      title: CD4 count at the start of ART, 2009
+      outputs: [cd4_art_start_0_100, cd4_art_start_101_200]
+      scenarios: [cd4_350]
+      time: 2009.5
     - kind: series
       title: The other five infections
       outputs: [prevalence_chancroid, prevalence_gonorrhoea, prevalence_chlamydia, prevalence_syphilis, prevalence_hsv2]

@@ -1,12 +1,14 @@
 """The shipped study, and the fit of the model's defaults."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import yaml
 
 import episens
 from episens.models.stdsim import stdsim
-from episens.models.stdsim.outputs import PREVALENCES
+from episens.models.stdsim.outputs import CD4_BANDS, PREVALENCES
 from tests.project import ROOT
 
 STUDY = ROOT / "config" / "studies" / "stdsim_hlabisa.yaml"
@@ -30,27 +32,36 @@ def test_the_defaults_follow_the_targets_and_all_six_infections_persist():
 def test_the_sensitivity_analysis_varies_every_assumed_input_around_its_default():
     ranges = shipped()["sensitivity"]["parameters"]
     assumed = {name for name, spec in stdsim.inputs.items() if spec.status == "assumed"}
-    assert assumed - ranges.keys() == {"population", "district_population", "start", "policy_start"}
+    framing = {"population", "district_population", "start", "policy_start", "art_stage"}
+    assert assumed - ranges.keys() == framing | {"cost_art_year1", "cost_art_year2"}  # these follow cost_art
     for name, (low, high) in ranges.items():
-        assert low < stdsim.inputs[name].default < high, name
+        assert low <= stdsim.inputs[name].default < high, name
 
 
 def test_the_manual_describes_each_input_and_output_as_the_model_does():
     page = (ROOT / "docs" / "models" / "stdsim.md").read_text(encoding="utf-8")
     for name, spec in stdsim.inputs.items():
-        assert f"| `{name}` | {spec.description} | {spec.unit} | {spec.default:g} | {spec.status} |" in page
+        default = f"{spec.default:g}" if spec.numeric else spec.default
+        assert f"| `{name}` | {spec.description} | {spec.unit} | {default} | {spec.status} |" in page
     for name in stdsim.outputs:
-        assert f"`{name}`" in page
+        stem, band = re.fullmatch(rf"(.+?)(_(?:{'|'.join(CD4_BANDS)}))?", name).groups()
+        assert all(f"`{part}`" in page for part in filter(None, (stem, band))), name
 
 
 def test_a_small_copy_of_the_study_runs_to_a_report(tmp_path):
     study = shipped()
-    study["settings"] = {"population": 1500, "start": 1980, "hiv_seed": 0.6}  # or HIV would often die out
+    study["settings"] = {
+        "population": 1200,
+        "start": 1985,
+        "horizon": 8,
+        "hiv_seed": 0.6,
+    }  # or HIV would die out
     study["sensitivity"]["parameters"]["hiv_seed"] = [0.5, 0.7]
-    study["scenarios"]["half_size"] = {"population": 1000}
+    for scenario in study["scenarios"].values():
+        scenario.pop("population", None)
     study["replicates"] = 2
     study["calibration"] |= {"targets": str(TARGETS), "samples": 4, "starts": 1, "max_evaluations": 4}
-    study["sensitivity"] |= {"samples": 48, "resamples": 20}
+    study["sensitivity"] |= {"samples": 52, "resamples": 20}
     path = tmp_path / "small.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
 
@@ -61,6 +72,8 @@ def test_a_small_copy_of_the_study_runs_to_a_report(tmp_path):
     gains = results.indices.query("output == 'life_years_gained'").dropna(subset="estimate")
     assert {"noise", "lmg"} <= set(gains["method"])
     published = pd.read_csv(next((tmp_path / "small").rglob("published.csv")))
-    assert list(published["published"]) == [0.28, 0.07, 7, 16]
+    assert list(published["published"][:5]) == [0.28, 0.28, 0.07, 7, 16]
     assert published["computed"][0] > 0
-    assert "Net cost against ART at 200" in (tmp_path / "small" / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "small" / "report.html").read_text(encoding="utf-8")
+    assert "was left out" not in page
+    assert all(figure["title"] in page for figure in study["report"]["figures"])

@@ -40,7 +40,7 @@ class World:
         self.year: int = inputs["start"]
         self.tallies = np.zeros(inputs["policy_start"] + inputs["horizon"] - self.year, TALLY)
         self.rules = np.zeros(1, RULES)
-        for name in inputs.keys() & RULES.fields.keys():
+        for name in inputs.keys() & set(RULES.names or ()):
             self.rules[name] = inputs[name]
         self.rules["art_afresh"] = inputs["art_stage"] == "afresh"
         set_stages(self.rules[0], inputs)
