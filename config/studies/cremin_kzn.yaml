@@ -95,22 +95,28 @@ grids:
   follow_up:
     trial_years: [3, 4, 5]
 
+assumptions:  # the one input of the history that is not printed
+  parameters:
+    seeded: {dist: loguniform, low: 0.001, high: 0.008}  # keeps 2005's prevalence within two standard errors
+  samples: 40
+
 published:
-  - {scenario: no_change, output: mean_survival, value: 11.0, tolerance: 0.05, source: Cremin 2013}
-  - {scenario: no_change, output: prep_effectiveness, value: 0.70, tolerance: 0.0005, source: Cremin 2013}
-  - {scenario: follow_up/trial_years=3, output: prep_effectiveness, value: 0.695, tolerance: 0.0005, source: Cremin 2013}
-  - {scenario: follow_up/trial_years=4, output: prep_effectiveness, value: 0.69, tolerance: 0.0005, source: Cremin 2013}
-  - {scenario: follow_up/trial_years=5, output: prep_effectiveness, value: 0.685, tolerance: 0.0005, source: Cremin 2013}
+  - {scenario: no_change, output: mean_survival, value: 11.0, tolerance: 0.05, basis: identity, source: Cremin 2013}
+  - scenario: no_change
+    value: 0.70
+    <<: &formula {output: prep_effectiveness, tolerance: 0.0005, basis: identity, source: Cremin 2013}
+  - {scenario: follow_up/trial_years=3, value: 0.695, <<: *formula}
+  - {scenario: follow_up/trial_years=4, value: 0.69, <<: *formula}
+  - {scenario: follow_up/trial_years=5, value: 0.685, <<: *formula}
   - scenario: no_change
     output: incidence
     time: 2005.5
     value: 0.034
     low: 0.031
     high: 0.037
+    basis: fitted
     source: Bärnighausen 2009
-    note: >-
-      The epidemic's seed is not printed. It was set from the prevalence of 2005, so that figure is not listed
-      here, and this agreement depends on it: half the seed gives 3.06%.
+    note: The paper fitted its values to this area's incidence.
   # The data of Figure S4, over all ages: crude rates in 2003-05 (Bärnighausen et al. 2008, AIDS 22:139).
   - {scenario: no_change, output: incidence_women_15_49, time: 2004, value: 0.038, low: 0.032, high: 0.046,
      source: Bärnighausen 2008}

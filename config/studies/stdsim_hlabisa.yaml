@@ -92,6 +92,27 @@ sensitivity:
   methods: [linear, lmg, prcc]
   samples: 128
 
+# What the paper does not give and its figures rest on. The sensitivity analysis has the same ranges.
+assumptions:
+  parameters:
+    partner_change_scale: [0.9, 1.1]  # the paper's own range, standing for the whole network
+    art_start: [2004.2, 2005.2]  # half a year either way
+    rollout_years: [2, 4]
+    # The paper describes no loss; in Hlabisa, 55% did not come back within 13 months (Lessells et al. 2011).
+    pre_art_loss: [0, 2]
+    seeking_when_lost: [0.1, 0.5]
+    cost_pre_art: [0, 750]  # it may be charged yearly, once, or not at all
+    cost_pre_art_once: [0, 800]  # up to twice the $404 of Harling and Wood 2007
+    cost_test: [10, 30]  # these three from half to one and a half times their defaults
+    cost_art: [550, 1650]
+    cost_death: [600, 1800]
+    cost_start_100: [2500, 3500]  # as wide as keeps a later start the dearer
+    cost_start_200: [1500, 2500]
+    cost_start_higher: [500, 1500]
+    discount_rate: [0, 0.06]
+  samples: 56
+  replicates: 1  # so each range includes the noise of one run
+
 published:  # each tolerance is the rounding of the printed figure
   - scenario: cd4_350
     output: extra_patients

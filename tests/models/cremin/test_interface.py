@@ -105,6 +105,12 @@ def test_the_study_compares_the_published_values():
     assert published == {name: cremin.inputs[name].default for name in published}
 
 
+def test_the_studys_seeds_keep_the_prevalence_of_2005_within_two_standard_errors():
+    seeds = yaml.safe_load(STUDY.read_bytes())["assumptions"]["parameters"]["seeded"]
+    for end in ("low", "high"):
+        assert cremin(seeded=seeds[end])["prevalence_15_49"][2005.5] == pytest.approx(0.219, abs=0.04)
+
+
 def test_the_manual_gives_each_input_its_status():
     page = (STUDY.parents[2] / "docs" / "models" / "cremin.md").read_text()
     rows = re.findall(r"^\| `(\w+)` \|[^|]+\|[^|]+\| ([\d.,]+) \| (\w+) \|$", page, re.MULTILINE)
@@ -122,6 +128,7 @@ def test_a_small_copy_of_the_study_runs_to_its_report(tmp_path):
     study["calibration"] |= {"samples": 12, "starts": 1, "max_evaluations": 30, "targets": str(targets)}
     study["sensitivity"] |= {"samples": 30, "methods": ["lmg"], "resamples": 20}
     study["grids"]["adherence"]["prep_adherence"] = [0.95, 0.25]
+    study["assumptions"]["samples"] = 8
     path = tmp_path / "small.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False))
     episens.run(path, cores=1, out=tmp_path)

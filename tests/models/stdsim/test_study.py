@@ -38,6 +38,12 @@ def test_the_sensitivity_analysis_varies_every_assumed_input_around_its_default(
         assert low <= stdsim.inputs[name].default < high, name
 
 
+def test_the_published_figures_are_judged_over_the_same_ranges_of_assumed_inputs_only():
+    study = shipped()
+    assert study["assumptions"]["parameters"].items() <= study["sensitivity"]["parameters"].items()
+    assert {stdsim.inputs[name].status for name in study["assumptions"]["parameters"]} == {"assumed"}
+
+
 def test_the_manual_describes_each_input_and_output_as_the_model_does():
     page = (ROOT / "docs" / "models" / "stdsim.md").read_text(encoding="utf-8")
     for name, spec in stdsim.inputs.items():
@@ -60,6 +66,7 @@ def test_a_small_copy_of_the_study_runs_to_a_report(tmp_path):
     for scenario in study["scenarios"].values():
         scenario.pop("population", None)
     study["replicates"] = 2
+    study["assumptions"]["samples"] = 8
     study["calibration"] |= {"targets": str(TARGETS), "samples": 4, "starts": 1, "max_evaluations": 4}
     study["sensitivity"] |= {"samples": 52, "resamples": 20}
     path = tmp_path / "small.yaml"
@@ -67,7 +74,7 @@ def test_a_small_copy_of_the_study_runs_to_a_report(tmp_path):
 
     results = episens.run(path, cores=1, out=tmp_path)
 
-    for design in ("calibration", "lhs", "scenarios"):
+    for design in ("calibration", "lhs", "scenarios", "assumptions"):
         assert (pd.read_parquet(tmp_path / "small" / "runs" / f"{design}.parquet")["status"] == "ok").all()
     gains = results.indices.query("output == 'life_years_gained'").dropna(subset="estimate")
     assert {"noise", "lmg"} <= set(gains["method"])
