@@ -11,13 +11,17 @@ from episens.analysis.engine import Findings, Outputs
 from episens.analysis.sample import Sample
 from episens.analysis.series import read_series, series_names
 from episens.analysis.variables import Variable, categorical
+from episens.analysis.verdict.emulator import with_emulator
 from episens.analysis.verdict.judge import judge
 from episens.errors import EpisensError, suggestion
 from episens.results.formats import RUN_COLUMNS, read_parquet
-from episens.study.declarations import DESIGNS, METHODS
+from episens.study.declarations import DESIGNS
 from episens.study.distributions import Categorical
 from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
+
+_POOL = 2**15
+"""The draws of the inputs that stand for their distribution when an emulator is averaged over it."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,9 @@ class _Design:
         path = folder / "runs" / f"{name}.parquet"
         runs = read_parquet(path)
         self.name, self.series = name, folder / "series" / f"{name}.parquet"
-        self.methods = [str(method) for method in section.methods if METHODS[method].design == name]
+        self.methods = [
+            m for m in section.methods if section.design_of(m) == name and m not in section.emulated
+        ]
         self.stochastic = "replicate" in runs and "replicate" not in section.parameters
         self.points, self.replicates = (
             study.points()[name],
@@ -53,6 +59,18 @@ class _Design:
         inputs = tuple(_variable(key, runs[key].iloc[firsts], section) for key in section.parameters)
         steps = moves(section) if (moves := DESIGNS[name].steps) else {}
         self.sample = Sample(inputs, section.factors, seed, section.resamples, section.block(name), steps)
+        self.emulated, self.emulation = section.emulated if name == "lhs" else [], None
+        if self.emulated:
+            from episens.analysis.emulated.fitting import Emulation  # scikit-learn takes a second to import
+
+            self.emulation = Emulation(
+                self.sample, _pool(section, seed), self.stochastic, section.second_order
+            )
+
+    def analyse(self, findings: Findings, outputs: Outputs) -> None:
+        findings.add(self.name, self.sample, self.methods, outputs)
+        if self.emulation:
+            self.emulation.add(findings, self.name, self.emulated, outputs)
 
     def scalar_outputs(self, names: list[str]) -> Outputs:
         values = np.full((self.points * self.replicates, len(names)), np.nan)
@@ -74,6 +92,12 @@ def _variable(name: str, column: pd.Series, section: Sensitivity) -> Variable:
     if isinstance(distribution, Categorical):
         return categorical(name, column, distribution.values)
     return Variable(name, column.to_numpy(float))
+
+
+def _pool(section: Sensitivity, seed: int) -> list[Variable]:
+    larger = section.model_copy(update={"samples": section.samples.model_copy(update={"lhs": _POOL})})
+    values = DESIGNS["lhs"].draw(larger, seed).values
+    return [_variable(name, pd.Series(values[name]), section) for name in section.parameters]
 
 
 def _most_varied(values: np.ndarray) -> int:
@@ -116,15 +140,20 @@ def analyse_study(study: Study, folder: Path, seed: int) -> Analysis:
     judged = dict.fromkeys(section.outputs or scalars + series, np.nan)
     for design in designs:
         if scalars:
-            findings.add(design.name, design.sample, design.methods, design.scalar_outputs(scalars))
+            design.analyse(findings, design.scalar_outputs(scalars))
         for name in series:
             outputs = design.series_output(name, judged[name])
             if np.isnan(judged[name]):
                 judged[name] = outputs.times[outputs.judged[0]]
-            findings.add(design.name, design.sample, design.methods, outputs)
+            design.analyse(findings, outputs)
             del outputs  # before the next series is read
 
     replicates = designs[0].replicates if designs[0].stochastic else None
-    verdicts = [judge(name, time, findings.evidence[name], replicates) for name, time in judged.items()]
+    checks = designs[0].emulation.checks if designs[0].emulation else {}
+    verdicts = [
+        with_emulator(judge(name, time, findings.evidence[name], replicates), checks.get(name))
+        for name, time in judged.items()
+    ]
     indices = findings.indices([*section.methods, "noise"], list(judged))
-    return Analysis(indices, {"verdicts": verdicts, "convergence": findings.convergence})
+    diagnostics = {"verdicts": verdicts, "convergence": findings.convergence}
+    return Analysis(indices, diagnostics | ({"emulators": list(checks.values())} if checks else {}))

@@ -14,6 +14,7 @@ from episens.analysis.given_runs import Table
 from episens.analysis.index import listing
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable, lookalikes
+from episens.analysis.verdict.emulator import with_emulator
 from episens.analysis.verdict.failures import failure_region
 from episens.analysis.verdict.judge import judge
 from episens.errors import EpisensError, suggestion
@@ -23,6 +24,7 @@ from episens.tables.reading import read_table
 
 _ANY_SAMPLE = [name for name, method in METHODS.items() if not DESIGNS[method.design].blocks]
 _DEFAULT_METHODS = ["linear", "lmg", "prcc"]
+_EMULATED_METHODS = [name for name, method in METHODS.items() if method.uses_emulator(True)]
 _INSTEAD = {name: DESIGNS[METHODS[name].design].instead for name in METHODS if name not in _ANY_SAMPLE}
 
 Names = str | Sequence[str]
@@ -40,6 +42,7 @@ def analyse(
     *,
     groups: Mapping[str, Names] | None = None,
     categorical: Names = (),
+    emulator: bool = False,
     seed: int = 0,
     resamples: int = 1000,
     sheet: str | None = None,
@@ -48,12 +51,13 @@ def analyse(
 ) -> pd.DataFrame:
     """Sensitivity indices with 95% intervals, from a data frame or a CSV, Excel or Parquet file of runs.
 
-    `inputs` defaults to the other columns. `methods` defaults to linear, lmg and prcc, and may have pawn and
-    delta. `groups` names sets of inputs that share one LMG share; `categorical`, columns whose numbers are
-    only codes. The result has the columns of indices.csv. Its `attrs` has the `verdicts`, the `convergence`
-    of the estimates, the `inputs` taken and any `warnings`.
+    `inputs` defaults to the other columns. `methods` defaults to linear, lmg and prcc, and may have pawn,
+    delta and shapley. With `emulator` it may have sobol too, and defaults to sobol and shapley. `groups` names
+    sets of inputs that get one share; `categorical`, columns whose numbers are only codes. The result has the
+    columns of indices.csv. Its `attrs` has the `verdicts`, the `convergence` of the estimates, the `inputs`
+    taken, any `warnings`, and the checks of any `emulators`.
     """
-    chosen = _methods(methods)
+    chosen = _methods(methods, emulator)
     _check_whole("seed", seed, 0, 2**63 - 1)
     _check_whole("resamples", resamples, 20, 100_000)
     source = _open(table, sheet, decimal, encoding)
@@ -73,34 +77,53 @@ def analyse(
     chosen += ["noise"] if replicates else []
     findings = Findings()
     everything = Outputs(results, np.full(len(results), np.nan), runs[order], list(range(len(results))))
-    findings.add("table", sample, chosen, everything)
+    emulated = [name for name in chosen if name in METHODS and METHODS[name].uses_emulator(emulator)]
+    findings.add("table", sample, [name for name in chosen if name not in emulated], everything)
+    checks = {}
+    if emulated:
+        from episens.analysis.emulated.fitting import Emulation  # scikit-learn takes a second to import
+
+        emulation = Emulation(sample, None, bool(replicates), pairs=False)
+        emulation.add(findings, "table", emulated, everything)
+        checks = emulation.checks
 
     indices = findings.indices(chosen, results)
-    verdicts = [judge(name, np.nan, findings.evidence[name], replicates) for name in results]
+    verdicts = [
+        with_emulator(judge(name, np.nan, findings.evidence[name], replicates), checks.get(name))
+        for name in results
+    ]
     indices.attrs = {
         "inputs": names,
         "warnings": cautions,
         "verdicts": verdicts,
         "convergence": findings.convergence,
-    }
+    } | ({"emulators": list(checks.values())} if checks else {})
     for caution in cautions:
         warnings.warn(caution, AnalysisWarning, stacklevel=2)
     return indices
 
 
-def _methods(methods: Names | None) -> list[str]:
-    given = _DEFAULT_METHODS if methods is None else [methods] if isinstance(methods, str) else methods
+def _methods(methods: Names | None, emulator: bool) -> list[str]:
+    default = _EMULATED_METHODS if emulator else _DEFAULT_METHODS
+    given = default if methods is None else [methods] if isinstance(methods, str) else methods
     names = [part.strip().lower() for text in given for part in str(text).split(",") if part.strip()]
     for name in names:
+        if emulator and name in _EMULATED_METHODS:
+            continue
         if name in _INSTEAD:
+            emulate = "ask for an emulator (--emulator, or emulator=True), " * (name in _EMULATED_METHODS)
             raise EpisensError(
-                f"{name} needs runs in a design of its own, which a table does not have; run the model in a "
-                f"study, or use {_INSTEAD[name]}. These work on any table: {listing(_ANY_SAMPLE)}"
+                f"{name} needs runs in a design of its own, which a table does not have; {emulate}run the "
+                f"model in a study, or use {_INSTEAD[name]}. These work on any table: {listing(_ANY_SAMPLE)}"
             )
         if name not in _ANY_SAMPLE:
             raise EpisensError(f"no method is called {name}{suggestion(name, _ANY_SAMPLE)}")
     if not names:
         raise EpisensError(f"name a method: any of {listing(_ANY_SAMPLE)}")
+    if emulator and not set(names) & set(_EMULATED_METHODS):
+        raise EpisensError(
+            f"only {listing(_EMULATED_METHODS)} use an emulator; add one of them to the methods"
+        )
     return list(dict.fromkeys(names))
 
 

@@ -22,9 +22,14 @@ if TYPE_CHECKING:
     "--methods",
     metavar="A,B",
     multiple=True,
-    help="Of linear, lmg, prcc, pawn, delta.  [default: linear,lmg,prcc]",
+    help="Of linear, lmg, prcc, pawn, delta, shapley.  [default: linear,lmg,prcc]",
 )
-@click.option("--group", "groups", metavar="NAME=A,B", multiple=True, help="Inputs that get one LMG share.")
+@click.option(
+    "--emulator",
+    is_flag=True,
+    help="Fit an emulator to the rows, which allows sobol.  [methods then default to sobol,shapley]",
+)
+@click.option("--group", "groups", metavar="NAME=A,B", multiple=True, help="Inputs that get one share.")
 @click.option("--categorical", metavar="A,B", multiple=True, help="Inputs whose numbers are only codes.")
 @click.option("--seed", default=0, show_default=True, help="The seed of the bootstrap.")
 @click.option("--resamples", default=1000, show_default=True, help="Resamples behind each interval.")
@@ -101,8 +106,8 @@ def _table(indices: "pd.DataFrame") -> Iterator[str]:
 
 
 def _own_note(note: str) -> str:
-    """A note without the count of dropped rows, which the verdict gives once."""
-    return "; ".join(part for part in note.split("; ") if " dropped " not in part)
+    """A note without the count of dropped rows, or the emulator, which the verdict gives once."""
+    return "; ".join(part for part in note.split("; ") if " dropped " not in part and "emulator" not in part)
 
 
 def _number(value: float, unitless: bool) -> str:

@@ -40,10 +40,15 @@ class Method:
     """Whether large samples take it seconds, so that its convergence is followed only on small ones."""
     bias_resamples: int = 0
     """How many resamples the estimate itself needs."""
+    emulated: Literal["never", "on request", "always"] = "never"
+    """When it gets an `Emulated` sample of the Latin hypercube, in place of its own design."""
 
     @property
     def main(self) -> str:
         return next(iter(self.statistics))
+
+    def uses_emulator(self, requested: bool) -> bool:
+        return self.emulated == "always" or (requested and self.emulated == "on request")
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,7 @@ METHODS = _Declared[Method](
         "pawn",
         "delta",
         "sobol",
+        "shapley",
         "morris",
     ],
 )

@@ -4,6 +4,7 @@ import pandas as pd
 
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, folded
 from episens.report.cells import input_cell
+from episens.report.figures.emulator import held_out
 from episens.report.figures.indices import convergence, over_time, ranking, scatter
 from episens.report.reading.draws import draws
 from episens.report.reading.indices import STATISTICS, Analysis, Key, drivers
@@ -99,7 +100,8 @@ def _method_keys(method: str) -> list[Key]:
 def _in_brief(analysis: Analysis) -> list[Block]:
     if analysis.lead is None:
         return []
-    return [*over_time(analysis, analysis.lead), *ranking(analysis, *_method_keys(analysis.lead[0]))]
+    main = [*over_time(analysis, analysis.lead), *ranking(analysis, *_method_keys(analysis.lead[0]))]
+    return [*main, *held_out(analysis)]
 
 
 def _in_full(analysis: Analysis, partial: pd.DataFrame) -> list[Block]:
@@ -107,7 +109,11 @@ def _in_full(analysis: Analysis, partial: pd.DataFrame) -> list[Block]:
     rankings = [picture for method in methods for picture in ranking(analysis, *_method_keys(method))]
     timed = [key for key in dict.fromkeys([analysis.lead, ("prcc", "prcc")]) if key]
     found = draws(analysis.source, analysis.output, analysis.time)
-    checks = [*(scatter(analysis, found) if found else []), *convergence(analysis, partial)]
+    checks = [
+        *held_out(analysis),
+        *(scatter(analysis, found) if found else []),
+        *convergence(analysis, partial),
+    ]
     return [
         *(picture for key in timed for picture in over_time(analysis, key)),
         *rankings,

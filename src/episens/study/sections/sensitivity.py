@@ -51,6 +51,8 @@ class Sensitivity(Section):
         Field(default=["linear", "lmg", "prcc"], min_length=1)
     )
     """Any of the [methods](methods.md). Each brings its own design."""
+    emulator: bool = False
+    """Take `sobol` from an [emulator](slow-models.md) of the Latin hypercube's runs, as `shapley` always is."""
     samples: Annotated[Samples, for_all(Samples)] = Samples()
     """The size of the designs."""
     scenario: str | None = None
@@ -58,7 +60,7 @@ class Sensitivity(Section):
     correlations: list[Correlation] = []
     """Rank correlations. `sobol` and `morris` refuse them."""
     groups: dict[str, Annotated[Names, Field(min_length=1)]] = {}
-    """Named sets of inputs that `lmg` and `sobol` treat as one. Other inputs stand alone."""
+    """Named sets of inputs that `lmg`, `sobol` and `shapley` treat as one. Other inputs stand alone."""
     second_order: bool = False
     """Also estimate Sobol indices of pairs."""
     levels: Annotated[Whole, Field(ge=2, le=1000, multiple_of=2)] = 4
@@ -68,7 +70,15 @@ class Sensitivity(Section):
 
     @property
     def designs(self) -> list[str]:
-        return list(dict.fromkeys(METHODS[method].design for method in self.methods))
+        return list(dict.fromkeys(map(self.design_of, self.methods)))
+
+    @property
+    def emulated(self) -> list[str]:
+        """The methods that are applied to an emulator."""
+        return [method for method in self.methods if METHODS[method].uses_emulator(self.emulator)]
+
+    def design_of(self, method: str) -> str:
+        return "lhs" if method in self.emulated else METHODS[method].design
 
     @property
     def factors(self) -> dict[str, list[str]]:
