@@ -9,13 +9,15 @@ from pydantic import BaseModel
 from episens.study import schema
 from episens.study.base import MAX_RUNS
 from episens.study.distributions import FAMILIES, MAX_PARAMETERS
-from episens.study.sections import calibration, presentation, sensitivity
+from episens.study.sections import calibration, presentation, sensitivity, targets
 from episens.workflow.planning.jobs import MAX_BATCHES
 
 SECTIONS = {
     "Top level": schema.Study,
     "`model`": schema.ModelSpec,
+    "`time`": schema.Time,
     "`calibration`": schema.Calibration,
+    "`calibration.targets`, each": targets.TargetTable,
     "`calibration.refits`, each": calibration.Refit,
     "`sensitivity`": schema.Sensitivity,
     "`sensitivity.samples`": sensitivity.Samples,

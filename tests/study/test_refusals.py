@@ -126,7 +126,7 @@ def test_a_study_as_people_type_it_equals_a_clean_one(project):
         )
     )
     one, other = inspect_study(clean), inspect_study(project.study)
-    assert one.targets == other.targets
+    assert one.data.targets == other.data.targets
     ignored = {"calibration": {"targets"}}
     assert one.study.model_dump(exclude=ignored) == other.study.model_dump(exclude=ignored)
 

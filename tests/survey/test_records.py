@@ -6,8 +6,8 @@ import pytest
 
 from episens import EpisensError
 from episens.survey.codebook import Codebook, read_codebook
-from episens.survey.dates import read_dates
 from episens.survey.records import read_records
+from episens.tables.dates import read_dates
 from tests.survey.surveys import IN_I1, ON_ART, read, write
 
 

@@ -1,8 +1,6 @@
 """What a study will do and how long it will take, from one trial run."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from episens.api.simulate import timed_run
+from episens.calibration.loss import Loss
 from episens.errors import EpisensError
 from episens.execution import outcomes
 from episens.execution.runs import Runs, derive_seed, model_seeds
@@ -88,7 +87,7 @@ class Preview:
                 raise EpisensError(f"{self.path}: at the inputs' medians, {error}") from None
         varied = {name for _, parameters in self.study.ranges() for name in parameters}
         require_free_names(self.study, table, runs, varied.union(*self.study.all_scenarios.values()))
-        self._check_outputs(table)
+        yield from self._check_outputs(table)
         if not all(outcomes.agree(table, again) for again in repeats):
             yield (
                 "Warning: the same inputs gave different outputs. A run must not depend on its batch, and must take "
@@ -99,12 +98,17 @@ class Preview:
         yield f"The trial run gave {', '.join(outcomes.observed_outputs(table.column_names))}, in {_duration(seconds)}."
         yield from self._estimate(seconds)
 
-    def _check_outputs(self, table: pa.Table) -> None:
-        refuse(self.path, output_problems(self.study, outcomes.observed_outputs(table.column_names)))
-        if self._job.loss:
-            loss = replace(self._job.loss, replicates=1)
-            if math.isnan(loss(table)[0]):
-                refuse(self.path, [("calibration.targets", loss.why_undefined(table))])
+    def _check_outputs(self, table: pa.Table) -> Iterator[str]:
+        outputs = outcomes.observed_outputs(table.column_names)
+        refuse(self.path, output_problems(self.study, outputs))
+        if not self.study.calibration:
+            return
+        data = self._job.data if self.plan.data_complete else self._job.data_for(outputs)
+        loss = Loss(data.targets, self.study.calibration.loss)
+        if np.isnan(loss.predictions(table)).any():
+            refuse(self.path, [("calibration.targets", loss.why_undefined(table))])
+        yield from (f"Warning: {warning}" for warning in data.warnings)
+        yield from data.notes
 
     def _estimate(self, seconds: float) -> Iterator[str]:
         study = self.study

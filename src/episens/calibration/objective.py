@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from episens.calibration.loss import Loss
+from episens.calibration.loss import Loss, total
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe, Runs, columns_of, key_array
 from episens.execution.store import Recorder, Store
@@ -43,4 +43,9 @@ class Objective:
         )
         for made, table in self._record(runs.take(rows), keys[rows]):
             self._learn(made, table)
-        return self._loss.residuals(np.array([self._predicted[key] for key in keys]))
+        return self._loss.residuals(
+            np.array([self._predicted[key] for key in keys]), self._loss.values_of(runs)
+        )
+
+    def losses(self, sets: Sequence[Mapping[str, Any]]) -> np.ndarray:
+        return total(self(sets), self._loss.likelihood)

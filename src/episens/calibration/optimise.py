@@ -12,16 +12,19 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-from episens.calibration.loss import mean_square
+from episens.calibration.loss import total
 from episens.calibration.space import Space
 
 Residuals = Callable[[Sequence[Mapping[str, Any]]], np.ndarray]
-"""A row of residuals for each set of values, with NaN where the model failed."""
+"""A row of `Loss.residuals` for each set of values, with NaN where the model failed."""
 
 _DIFFERENCE = 1e-5  # large enough to rise above an adaptive integrator's own error
 _PROBES = (0.002, 0.03)
 _PROBES_AT_BOUND = (1e-4, 1e-5, 1e-6, 1e-7)  # a value may be tiny beside its range, and yet not 0
 _CLEARLY_BETTER = 0.99
+_CLEARLY_LIKELIER = 0.01  # in log-likelihood
+_NO_LIKELIER = 1e-5
+_HEADROOM = 1000  # further than any target's log-likelihood can rise within the range of floats
 _SIMPLEX = 0.1
 
 
@@ -30,6 +33,7 @@ class Fit:
     values: dict[str, Any]
     converged: bool
     evaluations: int
+    loss: float
 
 
 class _Spent(Exception):
@@ -37,12 +41,16 @@ class _Spent(Exception):
 
 
 class _Search:
-    def __init__(self, residuals: Residuals, space: Space, start: Mapping[str, Any], budget: int) -> None:
+    def __init__(
+        self, residuals: Residuals, space: Space, start: Mapping[str, Any], budget: int, likelihood: bool
+    ) -> None:
         self._residuals, self.space, self._budget = residuals, space, budget
-        self.evaluations = 1
+        self.likelihood, self.evaluations = likelihood, 1
         self.simplex = np.full(len(space.low), _SIMPLEX)
         self.values, self.point = dict(start), space.encode(start)
-        self.loss = float(np.nan_to_num(mean_square(residuals([start]))[0], nan=np.inf))
+        self.first = residuals([start])[0]
+        loss = float(total(self.first, likelihood))
+        self.loss = np.inf if np.isnan(loss) else loss
 
     def evaluate(self, points: Sequence[np.ndarray]) -> np.ndarray:
         if self.evaluations + len(points) > self._budget:
@@ -50,7 +58,7 @@ class _Search:
         self.evaluations += len(points)
         sets = [self.space.decode(point) for point in points]
         residuals = self._residuals(sets)
-        for values, loss in zip(sets, mean_square(residuals), strict=True):
+        for values, loss in zip(sets, total(residuals, self.likelihood), strict=True):
             if loss < self.loss:
                 self.values, self.point, self.loss = values, self.space.encode(values), float(loss)
         return residuals
@@ -65,45 +73,63 @@ class _Search:
         self.evaluate([*space.neighbours(point, _PROBES), *fine])
         moved = np.abs(self.point - point)
         self.simplex = np.where((moved > 0) & (moved < _PROBES[0] / 2), moved, _SIMPLEX)
-        return self.loss >= _CLEARLY_BETTER * loss
+        return self.loss >= (loss - _CLEARLY_LIKELIER if self.likelihood else _CLEARLY_BETTER * loss)
+
+
+def _slopes(
+    point: np.ndarray, space: Space, rows: Callable[[list[np.ndarray]], np.ndarray], last: np.ndarray
+) -> np.ndarray:
+    """Forward differences from `last`, the row at `point`, with all their runs in one batch."""
+    steps = np.where(point + _DIFFERENCE <= space.high, _DIFFERENCE, -_DIFFERENCE)
+    slopes = (rows(list(point + np.diag(steps))) - last) / steps[:, None]
+    return np.where(np.isfinite(slopes), slopes, 0).T
 
 
 def _least_squares(search: _Search) -> None:
-    """Trust-region reflective least squares, with all of a gradient's runs in one batch."""
-    space, scale = search.space, np.sqrt(search.loss)
+    """Trust-region reflective least squares.
+
+    A negative log-likelihood is half the squared deviance residuals, plus terms that only an SD or a dispersion
+    moves. Their sum becomes one more residual, kept so far from 0 that it brings their gradient and no curvature.
+    For curvature their slopes are added as rows with no residual. Near a fit, the steps are those of Fisher scoring.
+    """
+    space, likelihood, size = search.space, search.likelihood, len(search.first) // 2
+    scale = 1.0 if likelihood else np.sqrt(search.loss)
+    floor = search.first[size:].sum() - _HEADROOM * size
     last = np.empty(0)
+
+    def lifted() -> float:
+        return float(np.sqrt(2 * (last[size:].sum() - floor)))
 
     def residuals(point: np.ndarray) -> np.ndarray:
         nonlocal last
         last = search.evaluate([point])[0] / scale
-        return last
+        return np.concatenate([last[:size], np.zeros(size), [lifted()]]) if likelihood else last
 
     def jacobian(point: np.ndarray) -> np.ndarray:  # always asked for at the point last evaluated
-        steps = np.where(point + _DIFFERENCE <= space.high, _DIFFERENCE, -_DIFFERENCE)
-        slopes = (search.evaluate(list(point + np.diag(steps))) / scale - last) / steps[:, None]
-        return np.where(np.isfinite(slopes), slopes, 0).T
+        slopes = _slopes(point, space, lambda points: search.evaluate(points) / scale, last)
+        return np.vstack([slopes, slopes[size:].sum(axis=0) / lifted()]) if likelihood else slopes
 
+    ftol = _NO_LIKELIER / (_HEADROOM * size) if likelihood else 1e-6
     with np.errstate(all="ignore"):
         try:
             least_squares(
-                residuals, search.point, jacobian, (space.low, space.high), ftol=1e-6, max_nfev=10**9
+                residuals, search.point, jacobian, (space.low, space.high), ftol=ftol, max_nfev=10**9
             )
-        except (
-            ValueError
-        ):  # least_squares moves a start off its bound, and refuses it if the model fails there
+        except ValueError:
+            # least_squares moves a start off its bound, and refuses it if the model fails there.
             if len(last) == 0 or np.isfinite(last).all():
                 raise
 
 
 def _nelder_mead(search: _Search) -> None:
     """The bounds act as mirrors: a simplex that is clipped to one collapses onto it."""
-    space, scale, start = search.space, search.loss, search.point
+    space, scale, start = search.space, 1.0 if search.likelihood else search.loss, search.point
     steps = np.maximum(search.simplex, space.least_step)
     steps = np.where(space.high - start >= start - space.low, steps, -steps)
 
     def loss(move: np.ndarray) -> float:
         residuals = search.evaluate([space.reflect(start + move * steps)])
-        return float(np.nan_to_num(mean_square(residuals)[0] / scale, nan=np.inf))
+        return float(np.nan_to_num(total(residuals, search.likelihood)[0] / scale, nan=np.inf))
 
     simplex = np.vstack([np.zeros(len(start)), np.eye(len(start))])
     options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": np.inf, "maxiter": 10**9}
@@ -112,16 +138,21 @@ def _nelder_mead(search: _Search) -> None:
 
 
 def optimise(
-    residuals: Residuals, space: Space, start: Mapping[str, Any], optimiser: str, budget: int
+    residuals: Residuals,
+    space: Space,
+    start: Mapping[str, Any],
+    optimiser: str,
+    budget: int,
+    likelihood: bool = False,
 ) -> Fit:
     """`auto` tries least squares, and goes on without derivatives if that stops short of a minimum."""
-    search = _Search(residuals, space, start, budget)
+    search = _Search(residuals, space, start, budget, likelihood)
     method = _nelder_mead if optimiser == "nelder_mead" else _least_squares
-    converged = False
+    converged = not len(space.low)
     with suppress(_Spent):
         while not converged and np.isfinite(search.loss):
-            if search.loss > 0:
+            if likelihood or search.loss > 0:
                 method(search)
             converged = search.settled()
             method = _least_squares if optimiser == "least_squares" else _nelder_mead
-    return Fit(search.values, converged, search.evaluations)
+    return Fit(search.values, converged, search.evaluations, search.loss)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field, JsonValue, field_validator
+from pydantic import BeforeValidator, Field, JsonValue, ValidationInfo, field_validator
 
 from episens.study.base import (
     Count,
@@ -24,6 +24,7 @@ from episens.study.sections.calibration import Calibration
 from episens.study.sections.model import ModelSpec, from_text
 from episens.study.sections.presentation import Published, Report
 from episens.study.sections.sensitivity import Sensitivity
+from episens.study.sections.time import Time
 
 MAX_SCENARIOS = 100_000
 
@@ -79,6 +80,8 @@ class Study(Section):
     """[Comparisons](inputs.md#constraints) that every run meets, such as `t_start < t_end`."""
     files: Names = []
     """Further files, folders or glob patterns that the model reads. Editing one reruns the model."""
+    time: Time | None = None
+    """The [dates](data.md#dates) of the model's times."""
     calibration: Calibration | None = None
     """Fit parameters to data."""
     baseline: str = "best"
@@ -105,6 +108,11 @@ class Study(Section):
     """What jobs ask of a cluster."""
     report: Report = Report()
     """What the report says and shows."""
+
+    @field_validator("published", "report", mode="before")
+    @classmethod
+    def _dated(cls, value: Any, info: ValidationInfo) -> Any:
+        return calendar.without_dates(value) if (calendar := info.data.get("time")) else value
 
     @field_validator("grids")
     @classmethod
@@ -169,7 +177,7 @@ class Study(Section):
     @property
     def nuisance(self) -> set[str]:
         """The likelihoods' own parameters."""
-        return set(getattr(self.calibration, "nuisance", ()))
+        return self.calibration.nuisance if self.calibration else set()
 
     def unseen(self, inputs: Collection[str]) -> frozenset[str]:
         """The values that the tables keep, and that a model which takes `inputs` never gets."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from episens.errors import EpisensError
 from episens.survey.codebook import MEANINGS, Codebook, plain
-from episens.survey.dates import read_dates
+from episens.tables.dates import read_dates
 
 _UNDETECTABLE = {
     "undetectable",

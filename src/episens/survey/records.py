@@ -12,7 +12,7 @@ from episens.errors import EpisensError
 from episens.models.blaizot.strata import OLDEST, YOUNGEST
 from episens.survey.cells import Cells
 from episens.survey.codebook import EXPECTED, FIELDS, MEANINGS, OPTIONAL, Codebook
-from episens.survey.dates import read_dates
+from episens.tables.dates import read_dates
 from episens.tables.reading import read_table
 
 DAYS = 365.25

@@ -16,7 +16,7 @@ from episens.tables.cells import Grid, folded
 from episens.tables.decoding import UNDECODED, UNKNOWN_ENCODING, composed, tidy
 from episens.tables.numerals import CellError, NotANumberError, is_numeral, to_numbers
 
-_ROW_NAMES = {"", "Unnamed: 0", "...1"}
+ROW_NAMES = {"", "Unnamed: 0", "...1"}
 _SPREADSHEET_ERRORS = {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}
 
 # An apostrophe goes before text that a spreadsheet would run, or that would read back as a comment or as
@@ -104,7 +104,7 @@ def wanted_positions(grid: Grid, required: Mapping[str, type], kinds: Mapping[st
 def all_positions(grid: Grid) -> dict[str, int]:
     positions: dict[str, int] = {}
     for at, name in enumerate(grid.names):
-        if name in _ROW_NAMES and not positions:
+        if name in ROW_NAMES and not positions:
             _check_unused(
                 grid, at, r"^\s*[-+]?(0[.,][0-9]+|[0-9]+[.,][0-9]{2,})\s*$"
             )  # values, not row names

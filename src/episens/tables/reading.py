@@ -1,6 +1,7 @@
 """Users' tables in, and CSV out. docs/files.md says what is read and what is refused."""
 
 import functools
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -13,7 +14,15 @@ import pandas as pd
 from episens.errors import EpisensError, suggestion
 from episens.results.atomic import write_text
 from episens.tables.cells import Grid
-from episens.tables.columns import GUARD, all_positions, check_rows, column_values, matches, wanted_positions
+from episens.tables.columns import (
+    GUARD,
+    ROW_NAMES,
+    all_positions,
+    check_rows,
+    column_values,
+    matches,
+    wanted_positions,
+)
 from episens.tables.decoding import read_bytes
 from episens.tables.delimited import MAX_BYTES, read_delimited
 from episens.tables.numerals import marks_shown
@@ -49,6 +58,41 @@ def read_table(
     elsewhere = functools.cache(lambda: marks_shown(grid.columns))
     values = {name: column_values(grid, at, kinds.get(name), elsewhere) for name, at in positions.items()}
     return pd.DataFrame(values, index=pd.Index(grid.lines), copy=False)
+
+
+class Table:
+    """A table whose columns are looked at before they are chosen. Its header is the row with most of `likely`."""
+
+    def __init__(self, path: Path, likely: list[str], sheet: str | None = None) -> None:
+        self._grid = grid = _read_grid(path, likely, sheet, None, None)
+        check_rows(grid)
+        self._elsewhere = functools.cache(lambda: marks_shown(grid.columns))
+        self.names = [name for name in dict.fromkeys(grid.names) if name not in ROW_NAMES]
+        self.lines: list[int] = grid.lines.tolist()
+
+    def error(self, row: int | None, message: str) -> EpisensError:
+        """An error at a row, counted from 0, or else at the header."""
+        return self._grid.place.error(self._grid.header_line if row is None else self.lines[row], message)
+
+    def find(self, name: str) -> str | None:
+        """The heading that `name` means, if there is one."""
+        at = wanted_positions(self._grid, {}, {name: str}).get(name)
+        return None if at is None else self._grid.names[at]
+
+    def _column(self, name: str, kind: type) -> Any:
+        at = wanted_positions(self._grid, {name: kind}, {name: kind})[name]
+        return column_values(self._grid, at, kind, self._elsewhere)
+
+    def numbers(self, name: str) -> list[float | None]:
+        return [None if math.isnan(cell) else cell for cell in self._column(name, float).tolist()]
+
+    def texts(self, name: str) -> list[str | None]:
+        return [cell if isinstance(cell, str) else None for cell in self._column(name, str)]
+
+    def cells(self, name: str) -> list[str]:
+        """A column as it stands, even if its encoding is unknown or its heading repeats."""
+        column = self._grid.columns[self._grid.names.index(name)]
+        return ["" if cell is None else str(cell).strip() for cell in column.to_pylist()]
 
 
 def _read_grid(

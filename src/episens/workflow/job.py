@@ -1,11 +1,13 @@
 """One job of the workflow: a stage of one study's plan."""
 
 import gc
+import os
 import resource
 import sys
 import time
 import traceback
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from inspect import signature
@@ -13,17 +15,23 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from episens.calibration.loss import Loss, needed_outputs
 from episens.errors import EpisensError
-from episens.execution.reads import Ledger, Watch
+from episens.execution.outcomes import observed_outputs
+from episens.execution.reads import Ledger, Watch, changed_during_run
 from episens.execution.runner import Runner
-from episens.execution.runs import Recipe, derive_seed
+from episens.execution.runs import Recipe, Runs, derive_seed
+from episens.execution.sources import digest
 from episens.execution.store import Store
+from episens.interface import Output
 from episens.results.atomic import write_text
 from episens.results.formats import read_json
+from episens.study.checks.compatibility import typical
 from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
-from episens.study.targets import Target
+from episens.study.targets import Data, Target
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.plan import ERRORS, PLAN, READS, Plan
 
@@ -59,11 +67,46 @@ class Job:
         return self.plan.jobs.get(shared, 0)
 
     @cached_property
+    def data(self) -> Data:
+        """The targets, with only those warnings that the plan lacks."""
+        plan = self.plan
+        if plan.data_complete:
+            return Data([Target(**target) for target in plan.targets], plan.data_notes)
+        return self.data_for(self._observed_outputs())
+
+    def data_for(self, outputs: Mapping[str, Output]) -> Data:
+        from episens.study.data.tables import read_data
+
+        plan, folder = self.plan, Path(self.plan.folder)
+        for table in self.study.calibration.targets if self.study.calibration else []:
+            if digest(path := folder / table.file) != plan.files[os.path.relpath(path, folder)]:
+                raise changed_during_run(path)
+        data = read_data(self.study, folder, outputs)
+        return replace(data, warnings=[text for text in data.warnings if text not in plan.warnings])
+
+    def _observed_outputs(self) -> dict[str, Output]:
+        """What a model that declares no outputs gives in one run, which is stored for later jobs."""
+        assert self.study.calibration
+        study, store = self.study, replace(self, design="trial").store
+        fixed = study.derive(
+            study.settings | study.changes_for("fits") | typical(self.study.calibration.parameters)
+        )
+        runs = Runs(1, fixed, seeds=np.ones(1, int) if self.model["stochastic"] else None)
+        keys = runs.keys(self.plan.identity, self.plan.named)
+        self.runner.make(store, runs, keys, lambda *_: None)
+        table = next(store.find(keys).chunks())
+        if error := table["error"][0].as_py():
+            raise EpisensError(
+                "calibration.targets: the run that should show the model's outputs, at the parameters' medians, "
+                f"failed: {error}. Mend that, or name the columns to fit under columns"
+            )
+        return observed_outputs(table.column_names)
+
+    @cached_property
     def loss(self) -> Loss | None:
         if not self.study.calibration or self.design not in ("calibration", "fits"):
             return None
-        targets = [Target(**target) for target in self.plan.targets]
-        return Loss(targets, self.study.calibration.loss, self.study.replicates.calibration)
+        return Loss(self.data.targets, self.study.calibration.loss, self.study.replicates.calibration)
 
     @property
     def baseline(self) -> dict[str, Any]:

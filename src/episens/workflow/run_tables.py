@@ -117,12 +117,12 @@ def _writing(path: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
         yield writer
 
 
-def _run_rows(study: Study, loss: Loss | None, table: pa.Table, given: pa.Table) -> pa.Table:
+def _run_rows(study: Study, loss: Loss | None, table: pa.Table, given: pa.Table, runs: Runs) -> pa.Table:
     """Rows of the runs table: `given` holds their ids and inputs, `table` their outcomes."""
     status = pa.array(["failed", "ok"]).take(table["error"].is_null().to_numpy().astype(np.int8))
     rows = given.add_column(1, "status", status).add_column(2, "error", table["error"])
     if loss:
-        losses = np.repeat(loss(table), loss.replicates) if len(table) else np.empty(0)
+        losses = np.repeat(loss(table, loss.values_of(runs)), loss.replicates) if len(table) else np.empty(0)
         rows = rows.append_column("loss", pa.array(losses, from_pandas=True))
     inputs = set(given.column_names) - own_columns(study) | {"seed"}.intersection(given.column_names)
     for name in _scalar_outputs(study, table, inputs, lambda name: given[name].to_pylist()):
@@ -148,13 +148,16 @@ def write_tables(
     if runs.seeds is not None:
         columns |= {"point": run_ids // replicates, "replicate": run_ids % replicates, "seed": runs.seeds}
     given = pa.table(columns | _input_columns(inputs, runs))
-    schema = _run_rows(study, loss, found.schema.empty_table(), given.slice(0, 0)).schema
+    schema = _run_rows(study, loss, found.schema.empty_table(), given.slice(0, 0), runs).schema
     runs_path, series_path = (results / path for path in design_tables(design))
     start = 0
     with _writing(runs_path, schema) as runs_file, _writing(series_path, _SERIES) as series_file:
         for table in found.chunks(replicates):
-            runs_file.write_table(_run_rows(study, loss, table, given.slice(start, len(table))))
-            if len(series := _series(table, run_ids[start : start + len(table)])):
+            own = run_ids[start : start + len(table)]
+            runs_file.write_table(
+                _run_rows(study, loss, table, given.slice(start, len(table)), runs.take(own))
+            )
+            if len(series := _series(table, own)):
                 series_file.write_table(series)
             start += len(table)
 

@@ -35,6 +35,7 @@ def inconsistencies(study: Study) -> Problems:
     yield from _names(study)
     yield from _calibration(study)
     yield from _refits(study)
+    yield from _nuisance(study)
     yield from _grids(study)
     yield from _presentation(study)
     if study.sensitivity:
@@ -109,6 +110,33 @@ def _refits(study: Study) -> Problems:
             yield from unknown(f"{key}.scenarios", scenario, study.all_scenarios, "a scenario")
             if home.setdefault(scenario, name) != name:
                 yield f"{key}.scenarios", f"{scenario} already starts from {home[scenario]}"
+
+
+def _nuisance(study: Study) -> Problems:
+    """Each parameter that a table of targets names must have a value above 0 in every fit."""
+    if not (section := study.calibration):
+        return
+    fixed = study.settings | study.changes_for("fits")
+    known = [*section.parameters, *study.derived, *fixed]
+    for number, table in enumerate(section.targets, 1):
+        for key, name in table.nuisance.items():
+            what = "a number, nor under calibration.parameters, derived or settings"
+            yield from unknown(f"calibration.targets[{number}].{key}", name, known, what)
+            role = f"is the {key} of {table.file}, so it must be above 0"
+            if spread := section.parameters.get(name):
+                values = getattr(spread, "values", None)
+                if not (all(map(_positive, values)) if values else spread.support()[0] >= 0):
+                    yield f"calibration.parameters.{name}", f"{role}; use a range from 0, or lognormal"
+            elif name in fixed and not _positive(fixed[name]):
+                yield f"settings.{name}", f"{role}, not {fixed[name]}"
+            needed = study.relations.sources([name]) if name in study.derived else [name]
+            for label, given in section.compare.items():
+                if lacking := [each for each in needed if each in known and each not in fixed | given]:
+                    yield f"calibration.compare.{label}", f"needs {lacking[0]}, for the {key} of {table.file}"
+
+
+def _positive(value: object) -> bool:
+    return isinstance(value, int | float) and value > 0
 
 
 def _grids(study: Study) -> Problems:

@@ -1,11 +1,12 @@
 """The `calibration` section."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from episens.study.base import Count, Folded, Listed, Names, Section, Values, Whole
 from episens.study.distributions import Parameters
+from episens.study.sections.targets import Targets
 
 Method = Annotated[Literal["optimise", "profile", "posterior", "abc"], Folded]
 SAMPLERS = 2
@@ -28,10 +29,10 @@ class Calibration(Section):
 
     parameters: Parameters
     """The inputs to fit, each with its distribution: the prior, whose bounds also bound the optimiser."""
-    targets: str
-    """A table of `output`, `time` and `value`, optionally with `low` and `high`, or `se`."""
+    targets: Targets
+    """The data: the path of a table, or a list of tables."""
     loss: Annotated[Literal["relative", "squared", "gaussian"], Folded] = "relative"
-    """The mean of the squared errors: relative to the target, as they are, or in standard errors."""
+    """For tables without a likelihood, the mean of the squared errors: relative to the target, as they are, or in standard errors."""
     methods: Annotated[list[Method], Listed] = Field(default=["optimise"], min_length=1)
     """Any of `optimise`, `profile`, `posterior` and `abc`. `profile` brings `optimise` with it."""
     draws: Annotated[Whole, Field(ge=20, le=1_000_000)] = 2000
@@ -52,6 +53,26 @@ class Calibration(Section):
     """Named fits of only some parameters, from a compared set."""
     scenario: str | None = None
     """A scenario whose changes apply to every draw and fit, so that the fits project it; by default none."""
+
+    @model_validator(mode="after")
+    def _one_kind_of_loss(self) -> Self:
+        if self.likelihood and (plain := [table.file for table in self.targets if not table.likelihood]):
+            raise ValueError(
+                f"some targets have a likelihood and {plain[0]} has none, so their losses cannot be added; "
+                "give it one, such as likelihood: normal"
+            )
+        if self.likelihood and self.loss != "relative":
+            raise ValueError(f"loss: {self.loss} does not apply to targets with a likelihood; remove either")
+        return self
+
+    @property
+    def likelihood(self) -> bool:
+        return any(table.likelihood for table in self.targets)
+
+    @property
+    def nuisance(self) -> set[str]:
+        """The parameters that describe the data: those named by `sd`, `dispersion` or `scale`."""
+        return {name for table in self.targets for name in table.nuisance.values()}
 
     @property
     def budget(self) -> int:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
 from episens.study.base import Folded, Names, Number, Section
+from episens.study.sections.time import Moment
 
 Levels = Annotated[
     list[JsonValue], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -18,8 +19,8 @@ class Published(Section):
     """The scenario that computes it."""
     output: str
     """The output that computes it."""
-    time: Number | None = None
-    """The time, if the output is a series."""
+    time: Moment | None = None
+    """The time or date, if the output is a series."""
     value: Number | None = None
     """The published value, in the output's unit."""
     low: Number | None = None
@@ -67,12 +68,12 @@ class Figure(Section):
     """Show only this level, or these levels, of some of the grid's axes."""
     span: Names = []
     """The grid's axes that a `table` sums up in each cell, as a range from least to greatest."""
-    time: Number | None = None
+    time: Moment | None = None
     """When a series is read for any kind but `series`; by default at its end."""
-    start: Number | None = None
-    """The first time that a `series` shows."""
-    end: Number | None = None
-    """The last time that a `series` shows."""
+    start: Moment | None = None
+    """The first time or date that a `series` shows."""
+    end: Moment | None = None
+    """The last time or date that a `series` shows."""
     caption: str = ""
     """Text under the figure."""
 

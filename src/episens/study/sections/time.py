@@ -3,13 +3,14 @@
 import calendar
 import datetime as dt
 import math
+import re
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, model_validator
 
-from episens.study.base import Section, fold
+from episens.study.base import Number, Section, fold
 
 _DAYS = {"day": 1, "week": 7}
 _MONTHS = {"month": 1, "year": 12}
@@ -30,6 +31,22 @@ def _date(value: Any) -> Any:
         return dt.datetime.strptime(str(value).strip().replace("/", "-"), "%Y-%m-%d").date()
     except ValueError:
         raise ValueError(f"expected a date with its year first, like 2020-01-31, not {value}") from None
+
+
+def _is_date(value: Any) -> bool:
+    return isinstance(value, dt.date) or (
+        isinstance(value, str) and bool(re.match(r"\s*\d+[-/]\d+[-/]", value))
+    )
+
+
+def _not_a_date(value: Any) -> Any:
+    if _is_date(value):
+        raise ValueError(f"{_date(value)} is a date; {NEEDS_TIME}")
+    return value
+
+
+Moment = Annotated[Number, BeforeValidator(_not_a_date, json_schema_input_type=float | dt.date)]
+"""A time, which a study with a `time` section may give as a date."""
 
 
 class Time(Section):
@@ -78,6 +95,19 @@ class Time(Section):
         if self.unit in _DAYS:
             return (moments - np.datetime64(self._whole(0))) / np.timedelta64(_DAYS[self.unit], "D")
         return np.array([math.nan if each is None else self.time_of(each) for each in moments.tolist()])
+
+    def without_dates(self, value: Any) -> Any:
+        """Part of a study file, with times in place of the dates under `time`, `start` and `end`."""
+        if isinstance(value, list):
+            return [self.without_dates(item) for item in value]
+        if not isinstance(value, dict):
+            return value
+        return {
+            key: self.time_of(_date(item))
+            if fold(key) in ("time", "start", "end") and _is_date(item)
+            else self.without_dates(item)
+            for key, item in value.items()
+        }
 
     def date_of(self, time: float) -> dt.datetime:
         """The moment of a model's time, to the second. A ValueError if no calendar reaches it."""

@@ -15,7 +15,7 @@ from episens.study.checks.arithmetic import with_defaults
 from episens.study.checks.compatibility import incompatibilities
 from episens.study.reading import read_study, refuse
 from episens.study.schema import Study
-from episens.study.targets import Target, percentage_warnings, read_targets
+from episens.study.targets import Data, Target, percentage_warnings
 from episens.workflow.planning.dependencies import Dependencies, find_dependencies
 from episens.workflow.planning.plan import READS
 
@@ -26,7 +26,7 @@ class Inspection:
     folder: Path
     loaded: Loaded
     dependencies: Dependencies
-    targets: list[Target]
+    data: Data
     files: dict[str, str]
     """The hashes of the dependencies' files and of the targets."""
     warnings: list[str]
@@ -45,13 +45,24 @@ def inspect_study(path: Path, results: Path | None = None) -> Inspection:
         study = with_defaults(study, loaded.model)
         refuse(path, incompatibilities(study, loaded.model))
         dependencies = find_dependencies(study, loaded, listed, imported, ledger)
-    targets: list[Target] = []
     files = dict(dependencies.files)
-    if section := study.calibration:
+    data = Data()
+    if study.calibration:
+        from episens.study.data.tables import read_data
+
         with _blaming(path, "calibration.targets"):
-            targets = read_targets(path.parent / section.targets, section.loss, loaded.model.outputs)
-        files[os.path.relpath(folder / section.targets, folder)] = sources.digest(folder / section.targets)
-    return Inspection(study, folder, loaded, dependencies, targets, files, _warnings(study, loaded, targets))
+            data = read_data(study, path.parent, loaded.model.outputs)
+        for table in study.calibration.targets:
+            files[os.path.relpath(folder / table.file, folder)] = sources.digest(folder / table.file)
+    return Inspection(
+        study,
+        folder,
+        loaded,
+        dependencies,
+        data,
+        files,
+        data.warnings + _warnings(study, loaded, data.targets),
+    )
 
 
 @contextlib.contextmanager

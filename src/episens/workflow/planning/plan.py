@@ -5,7 +5,7 @@ that fingerprint, which is one of the step's inputs. An edit therefore reruns ex
 fingerprints it changes, without Snakemake's own records, which a kill can damage.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +71,9 @@ class Plan:
     """The files of every step, whether or not this study has it."""
     jobs: dict[str, int]
     """How many jobs run each design, and the optimiser."""
+    data_notes: list[str] = field(default_factory=list)
+    data_complete: bool = True
+    """False if the targets lack those of a table whose columns are chosen by the model's outputs."""
 
     @property
     def designs(self) -> list[str]:

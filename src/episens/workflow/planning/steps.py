@@ -42,7 +42,7 @@ def needs(study: Study, jobs: dict[str, int]) -> dict[str, list[str]]:
 def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
     study, selective = found.study, found.loaded.model.selective
     plain = study.model_dump(mode="json")
-    targets = [asdict(target) for target in found.targets]
+    targets: Any = [asdict(target) for target in found.data.targets]
     steps: dict[str, str] = {}
 
     def add(step: str, *parts: Any) -> str:
@@ -63,14 +63,16 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
     baseline: Any = None
     refitted = None
     if section := plain["calibration"]:
-        needed = selective and [(target.output, target.time) for target in found.targets]
+        needed = selective and [(target.output, target.time) for target in found.data.targets]
+        if not found.data.complete:
+            targets = [section["targets"], plain["time"], found.files]
         draws = add_design(
             "calibration", [section["parameters"], section["samples"], needed], [targets, section["loss"]]
         )
         refits = [section["refits"], section["compare"]] if section["refits"] else []
         searched = [section[key] for key in ("starts", "optimiser", "max_evaluations")]
         fitted = add("optimise", draws, searched, *refits)
-        add("fits", fitted, section["compare"], study.baseline)
+        add("fits", fitted, section["compare"], study.baseline, found.data.notes)
         baseline = section["compare"].get(study.baseline, [fitted, study.baseline])
         refitted = fitted if refits else None
     if study.sensitivity:

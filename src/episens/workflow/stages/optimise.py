@@ -51,7 +51,12 @@ def _refit(objective: Objective, section: Calibration, name: str, optimiser: str
     )
     start = space.decode(space.encode(held))
     fit = optimise(
-        lambda sets: objective([{**held, **each} for each in sets]), space, start, optimiser, section.budget
+        lambda sets: objective([{**held, **each} for each in sets]),
+        space,
+        start,
+        optimiser,
+        section.budget,
+        section.likelihood,
     )
     return asdict(replace(fit, values=held | fit.values))
 
@@ -73,7 +78,13 @@ def main(
     require_few_failures(study, results, "calibration")
     rough = recipe.seed is not None or any(each.discrete for each in section.parameters.values())
     optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
-    search = partial(optimise, space=Space(section.parameters), optimiser=optimiser, budget=section.budget)
+    search = partial(
+        optimise,
+        space=Space(section.parameters),
+        optimiser=optimiser,
+        budget=section.budget,
+        likelihood=loss.likelihood,
+    )
     starts = list(enumerate(_best_draws(results, recipe, loss, store, section.starts), 1))[batch::jobs]
     with runner.worker() as worker, Recorder(searched) as recorder:
         objective = Objective(loss, recipe, runner, worker, searched, recorder)
