@@ -5,10 +5,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from episens import analyse
+from benchmarks import coverage as benchmark
+from episens.analysis.evidence import declared
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
-from episens.study.declarations import DESIGNS, METHODS
+from episens.study.declarations import DESIGNS
 from episens.study.schema import Sensitivity
 from tests.analysis.helpers import ISHIGAMI, ishigami, uniform_table
 from tests.analysis.test_salib import S1, S2, S13
@@ -21,9 +22,9 @@ def coverage(methods, experiment, truth, block=1):
     for seed in range(SEEDS):
         values, y = experiment(seed)
         inputs = tuple(Variable(name, column) for name, column in values.items())
-        sample = Sample(inputs, {name: [name] for name in values}, seed, 400, block)
+        sample = Sample(inputs, {name: [name] for name in values}, seed, 200, block)
         for method in methods:
-            for index in METHODS[method].estimate(sample, y[..., None]):
+            for index in declared(method).estimate(sample, y[..., None]):
                 if (key := (index.statistic, index.parameter)) in truth:
                     covered[key] += int(index.low[0] <= truth[key] <= index.high[0])
     return {key: covered[key] / SEEDS for key in truth}
@@ -77,6 +78,22 @@ def test_prcc_of_normal_inputs():
     assert min(covered.values()) >= 0.9, covered
 
 
+@pytest.fixture(scope="module")
+def smooth():
+    return {"Smooth": benchmark.truth(benchmark.MODELS["Smooth"])}
+
+
+@pytest.mark.parametrize("rows", [100, 1000])
+def test_prcc_in_a_hypercube_when_the_ranks_are_nearly_determined(smooth, rows):
+    held = benchmark.coverage(["prcc"], rows, 50, smooth)["prcc", "prcc"]
+    assert np.min(list(held.values())) >= 0.88, held
+
+
+def test_delta_allows_for_its_smoothing(smooth):
+    held = benchmark.coverage(["delta"], 300, 8, smooth)["delta", "delta"]
+    assert held["a"] > 0.85 and held["b"] > 0.85, held
+
+
 def test_share_of_noise():
     def experiment(seed):
         rng = np.random.default_rng([seed, 9])
@@ -88,5 +105,7 @@ def test_share_of_noise():
 
 @pytest.mark.parametrize("method", ["pawn", "delta"])
 def test_inputs_without_effect_are_seldom_told_from_zero(method):
-    indices = analyse(uniform_table(300, [*map(str, range(40)), "y"]), "y", methods=method)
-    assert (indices["estimate"] > 0).all() and (indices["low"] == 0).mean() >= 0.9
+    *inputs, y = (Variable(name, column.to_numpy()) for name, column in uniform_table(300, range(41)).items())
+    indices = list(declared(method).estimate(Sample(tuple(inputs), {}, 0, 200), y.values[:, None]))
+    assert all(index.estimate > 0 for index in indices)
+    assert np.mean([index.low == 0 for index in indices]) >= 0.9

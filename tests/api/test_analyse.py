@@ -78,10 +78,36 @@ def test_failed_and_missing_rows_are_dropped_and_counted(frame):
     assert indices["note"].str.contains("4 of 120 rows dropped").all()
 
 
+@pytest.mark.parametrize("decimals", [2, 3, 4])
+def test_rounded_shares_are_called_collinear(decimals):
+    rng = np.random.default_rng(0)
+    shares = pd.DataFrame(rng.dirichlet([3, 3, 3], 500), columns=list("abc")).assign(d=rng.random(500))
+    table = shares.round(decimals).assign(y=shares.eval("3 * a + b + d"))
+    [verdict] = analyse(table, "y").attrs["verdicts"]
+    [caution] = [finding["text"] for finding in verdict["findings"] if not finding["ok"]]
+    assert caution.startswith("a, b and c are nearly collinear")
+    assert analyse(table, "y", groups={"g": "a,b,c"}).attrs["verdicts"][0]["level"] == "good"
+
+
+@pytest.mark.parametrize("constant", ["baseline", 3.5, True])
+def test_a_constant_column_is_no_cause_for_caution(constant):
+    table = uniform_table(500).eval("y = 3 * a + b").assign(k=constant)
+    assert analyse(table, "y").attrs["verdicts"][0]["level"] == "good"
+    assert analyse(table, "y", "a,b,k").attrs["verdicts"][0]["level"] == "good"
+
+
+@pytest.mark.parametrize(("name", "step"), [("n", 1), ("Unnamed: 0", 3), ("run no.", 2), ("case_id", 7)])
+def test_a_row_number_takes_no_share_of_a_sorted_table(frame, name, step):
+    table = frame.sort_values("y").assign(**{name: step * np.arange(120)})
+    with pytest.warns(AnalysisWarning, match="not taken as an input"):
+        same(analyse(table, "y"), analyse(frame, "y"))
+    assert name in analyse(table, "y", ["a", name]).attrs["inputs"]
+
+
 def test_identifiers_are_pointed_out(frame):
     table = frame.assign(number=range(120), label=[f"r{i}" for i in range(120)], run_id=range(120))
     with pytest.warns(AnalysisWarning) as caught:
-        assert analyse(table, "y").attrs["inputs"] == ["a", "b", "c", "number"]
+        assert analyse(table, "y").attrs["inputs"] == ["a", "b", "c"]
     assert [str(warning.message).split()[0] for warning in caught] == ["label", "number"]
 
 

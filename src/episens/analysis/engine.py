@@ -10,11 +10,14 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from episens.analysis.evidence import Estimates, Evidence, joined
 from episens.analysis.sample import Sample
+from episens.analysis.verdict.misfit import Misfit, misfit
 from episens.study.declarations import DESIGNS, METHODS
 
 _CHUNK_CELLS = 4_000_000
 _HALVINGS, _SMALLEST_PREFIX = 5, 8
 _LARGEST_SLOW_PREFIX = 2**16
+# The methods that rest on a regression, and whether it is one on ranks.
+_RANKED = {"linear": False, "lmg": False, "prcc": True}
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Findings:
         for position, at in enumerate(found.judged):
             name, time = outputs.names[columns[at]], outputs.times[columns[at]]
             evidence = Evidence(method, part.design, part.sample.size, part.drawn, found.readings(position))
+            if method in _RANKED and evidence.main:
+                evidence = replace(evidence, misfit=part.misfit(columns[at], values[:, at], _RANKED[method]))
             self.evidence.setdefault(name, []).append(evidence)
             if method != "noise":
                 steps = [replace(evidence, used=size, readings=g.readings(position)) for size, g in prefixes]
@@ -85,6 +90,12 @@ class _Part:
     drawn: int
     outputs: Outputs
     points: np.ndarray | slice
+    misfits: dict[tuple[int, bool], Misfit] = field(default_factory=dict)
+
+    def misfit(self, column: int, values: np.ndarray, ranked: bool) -> Misfit:
+        if (column, ranked) not in self.misfits:
+            self.misfits[column, ranked] = misfit(self.sample, values, ranked)
+        return self.misfits[column, ranked]
 
     @property
     def note(self) -> str:

@@ -9,6 +9,7 @@ from episens.analysis.index import Index, UndefinedError, require, undefined
 from episens.analysis.methods import noise
 from episens.analysis.numerics.arithmetic import is_constant
 from episens.analysis.sample import Sample
+from episens.analysis.verdict.misfit import Misfit
 from episens.study.declarations import DESIGNS, METHODS, Method
 
 COLUMNS = ["method", "statistic", "output", "time", "parameter", "estimate", "low", "high", "note"]
@@ -39,6 +40,7 @@ class Evidence:
     used: int
     size: int
     readings: dict[str, dict[str, Reading]] = field(default_factory=dict)
+    misfit: Misfit = field(default_factory=Misfit)
 
     @property
     def declared(self) -> Method:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from episens.analysis.index import listing
 from episens.analysis.variables import Variable, categorical
 from episens.errors import EpisensError
 from episens.results.formats import RUN_COLUMNS, read_json
@@ -17,6 +16,8 @@ from episens.tables.reading import match_column
 
 _NUMERAL = r"\s*[-+−]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?\s*"
 _IDENTIFIER = re.compile(r"(?i)(.*[_. ])?(id|index|seed)|run|row|rep|iter(ation)?|sim(ulation)?|sample|draw")
+# Names that mark an identifier only if no value repeats, as when some rows of a numbered table are gone.
+_NUMBERING = re.compile(r"(?i)unnamed: \d+|#|(run|row|sim(ulation)?|sample|draw)?[_. ]?(no\.?|nr|num(ber)?)")
 
 
 @dataclass(frozen=True)
@@ -104,12 +105,16 @@ class Table:
                 warnings.append(
                     f"{name} looks like an identifier or a label, so it is not taken as an input."
                 )
-            else:
+            elif not self.is_text(name) or column.nunique() > 1:  # one word throughout labels the table
                 inputs.append(name)
-        if suspects := [name for name in inputs if self._identifies(name)]:
-            looks = "looks like an identifier" if len(suspects) == 1 else "look like identifiers"
-            warnings.append(f"{listing(suspects)} {looks}; if so, name the inputs to leave that out.")
-        return inputs, warnings
+        suspects = [name for name in inputs if self._identifies(name)]
+        if len(suspects) == len(inputs):  # a lone column that counts up is what was varied
+            return inputs, warnings
+        warnings += [
+            f"{name} looks like an identifier, so it is not taken as an input; if it is one, name the inputs."
+            for name in suspects
+        ]
+        return [name for name in inputs if name not in suspects], warnings
 
     def _identifies(self, name: str) -> bool:
         column = self.frame[name].dropna()
@@ -119,5 +124,5 @@ class Table:
             or (column % 1).any()
         ):
             return False
-        counts_rows = column.is_unique and column.max() - column.min() < 1.25 * len(column)
-        return bool(counts_rows or _IDENTIFIER.fullmatch(name))
+        numbers_rows = column.max() - column.min() < 1.25 * len(column) or _NUMBERING.fullmatch(name)
+        return bool((column.is_unique and numbers_rows) or _IDENTIFIER.fullmatch(name))

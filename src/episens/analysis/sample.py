@@ -9,6 +9,7 @@ import numpy as np
 from episens.analysis.index import UndefinedError
 from episens.analysis.numerics.bootstrap import Bootstrap
 from episens.analysis.numerics.regression import Regression
+from episens.analysis.numerics.residuals import Residuals
 from episens.analysis.variables import Variable
 
 
@@ -45,9 +46,12 @@ class Sample:
         """Inputs that are left out of every model, with the reason."""
         return {variable.name: reason for variable in self.inputs if (reason := variable.problem())}
 
+    @property
+    def usable(self) -> list[Variable]:
+        return [variable for variable in self.inputs if variable.name not in self.unusable]
+
     def _regression(self, ranked: bool) -> Regression:
-        usable = [variable for variable in self.inputs if variable.name not in self.unusable]
-        return Regression(usable, self.resamples, self.seed, ranked)
+        return Regression(self.usable, self.resamples, self.seed, ranked)
 
     @cached_property
     def regression(self) -> Regression:
@@ -56,6 +60,14 @@ class Sample:
     @cached_property
     def rank_regression(self) -> Regression:
         return self._regression(ranked=True)
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        return Residuals(self.regression, self.usable, ranked=False)
+
+    @cached_property
+    def rank_residuals(self) -> Residuals:
+        return Residuals(self.rank_regression, self.usable, ranked=True)
 
     @cached_property
     def unrankable(self) -> dict[str, str]:

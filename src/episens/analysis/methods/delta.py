@@ -34,9 +34,14 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
         value = (plain - (draws[1:].mean(axis=0) - draws[0])).clip(0, 1)  # the paper's bootstrap correction
         half = margin(draws, sample.size)
         low = np.minimum(lower_bound(draws, noise), value - half).clip(min=0)
-        yield Index(
-            "delta", name, value, low, (value + half).clip(max=1), draws=draws - draws.mean(axis=0) + value
-        )
+        # Smoothing and slicing blunt an effect, by a share of the order of the kernel's squared width.
+        high = value * (1 + _width(np.bincount(codes).mean()) ** 2) + half
+        yield Index("delta", name, value, low, high.clip(max=1), draws=draws - draws.mean(axis=0) + value)
+
+
+def _width(rows: np.ndarray) -> np.ndarray:
+    """Silverman's width of a normal kernel, in standard deviations."""
+    return (0.75 * rows) ** -0.2
 
 
 def _slice_count(rows: int) -> int:
@@ -82,7 +87,7 @@ def _kernels(spread: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """For each slice, the mass that a normal kernel of Silverman's width moves from each bin to each bin."""
     from scipy.special import ndtr
 
-    width = spread * (0.75 * rows) ** -0.2
+    width = spread * _width(rows)
     offsets = _scores(np.arange(BINS + 1) - 0.5, BINS) - _scores(np.arange(BINS), BINS)[:, None]
     return np.diff(ndtr(offsets / width[:, None, None]), axis=2)
 

@@ -33,8 +33,15 @@ class Bootstrap:
         """Draws of means over rows, given their sums in each bundle."""
         return (self._weights @ sums.reshape(self.bundles, -1)).reshape(len(self._weights), *sums.shape[1:])
 
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        return self._dealt(values).sum(axis=1)
+
+    def products(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """In each bundle, the sum of each left column times each right one."""
+        return self._dealt(left).transpose(0, 2, 1) @ self._dealt(right)
+
     def means(self, values: np.ndarray) -> np.ndarray:
-        return self.from_sums(self._dealt(values).sum(axis=1))
+        return self.from_sums(self.sums(values))
 
     def covariances(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """Draws of the covariance of each left column with each right one. Columns should be centred."""

@@ -9,6 +9,7 @@ import numpy as np
 from episens.analysis.index import Index, UndefinedError, listing, require
 from episens.analysis.numerics.arithmetic import ranks, standardise
 from episens.analysis.numerics.bootstrap import Bootstrap
+from episens.analysis.numerics.reranking import covariance_changes
 from episens.analysis.variables import Variable
 
 # The share of a term's variance that the others must leave unexplained.
@@ -17,6 +18,9 @@ _COLLINEAR = 1e-9
 _RIDGE = 1e-11
 _MATRIX_CELLS = 10_000_000
 SPARE_ROWS = 3
+# The usual bound on a variance inflation factor.
+_INFLATED = 10
+_MOST_RERANKED = 2**15
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,9 @@ class Regression:
         terms, matrix = _columns(inputs, ranked)
         require(self.size, len(terms) + SPARE_ROWS)
         matrix, spread = standardise(matrix)
-        kept, self.tangles = _basis(matrix.T @ matrix / self.size, terms)
+        correlations = matrix.T @ matrix / self.size
+        kept, self.tangles = _basis(correlations, terms)
+        self._observed = correlations[np.ix_(kept, kept)]
         self.terms = [terms[column] for column in kept]
         self.matrix = matrix if len(kept) == len(terms) else matrix[:, kept]
         self.spread = spread[kept]
@@ -57,6 +63,48 @@ class Regression:
     def collinear(self) -> dict[str, str]:
         """For each input that cannot be told apart from others, the reason."""
         return {name: f"{listing(tangle)} are collinear" for tangle in self.tangles for name in tangle}
+
+    @cached_property
+    def observed_inverse(self) -> np.ndarray:
+        """The inverse of the terms' correlations in the sample itself."""
+        return np.linalg.inv(self._observed)
+
+    @cached_property
+    def nearly_collinear(self) -> list[str]:
+        """Inputs that others nearly determine, with those others."""
+        spare, found = self.size - len(self.terms), set()
+        owners = list(dict.fromkeys(term.owner for term in self.terms))
+        for name in owners if spare >= _INFLATED else ():
+            own = self.columns_of([name])
+            # Fox and Monette (1992), JASA 87, 178-183: an input's categories do not count against one another.
+            inflation = self._observed[np.ix_(own, own)] @ self.observed_inverse[np.ix_(own, own)]
+            if np.linalg.eigvals(inflation).real.max() * spare / self.size > _INFLATED:
+                weights = np.abs(self.observed_inverse[own]).max(axis=0)
+                found |= {self.terms[at].owner for at in np.flatnonzero(weights > 0.2 * weights[own].max())}
+        return [name for name in owners if name in found]
+
+    @property
+    def reranked_rows(self) -> slice:
+        """The rows that measure how ranks vary. More would only take longer."""
+        return slice(None, None, -(-self.size // _MOST_RERANKED))
+
+    @cached_property
+    def _reranking(self) -> tuple[Bootstrap, np.ndarray]:
+        x = self.matrix[self.reranked_rows]
+        bootstrap = Bootstrap(len(x), self.resamples, self._seed, self._bundles)
+        return bootstrap, covariance_changes(bootstrap, x, x) * np.sqrt(len(x) / self.size)
+
+    def rank_changes(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Draws of the change in the ranked terms' covariances: with one another, and with ranked outputs."""
+        (bootstrap, among), rows = self._reranking, self.reranked_rows
+        x = self.matrix[rows]
+        return among, covariance_changes(bootstrap, x, y[rows]) * np.sqrt(len(x) / self.size)
+
+    def rank_variance_changes(self, y: np.ndarray) -> np.ndarray:
+        """The same for each output's variance, which moves only if it has ties."""
+        columns = y[self.reranked_rows].T[:, :, None]
+        changes = [covariance_changes(self._reranking[0], column, column)[:, 0, 0] for column in columns]
+        return np.column_stack(changes) * np.sqrt(columns.shape[1] / self.size)
 
     @cached_property
     def _bootstrap(self) -> Bootstrap:

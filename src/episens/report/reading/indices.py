@@ -9,7 +9,7 @@ import pandas as pd
 
 from episens.report.blocks import Block, Cell, Section, Text, Tone
 from episens.report.reading.stored import Stored
-from episens.report.wording import between, count, fixed, listing, number, percent, sentence
+from episens.report.wording import between, count, fixed, joined, listing, number, percent, sentence
 from episens.study.declarations import METHODS, Statistic
 
 Key = tuple[str, str]
@@ -27,6 +27,7 @@ _LEVELS: dict[str, Cell] = {
     "undefined": Cell("undefined", tone="muted"),
 }
 MOST_VERDICTS_IN_FULL = 4
+_CAUTION = "Read these with caution; see the verdict."
 
 
 class Analysis:
@@ -122,7 +123,9 @@ def drivers(analysis: Analysis) -> str:
     if not STATISTICS[key].signed:
         clear = clear[clear["estimate"] > 0]
     if clear.empty:
-        return f"No input's effect can be told from zero ({STATISTICS[key].title})."
+        return joined(
+            f"No input's effect can be told from zero ({STATISTICS[key].title}).", _doubts(analysis, key)
+        )
     top = clear[clear["estimate"].abs() >= 0.1 * clear["estimate"].abs().max()][:3]
     parts = []
     for name, value in top["estimate"].items():
@@ -131,11 +134,20 @@ def drivers(analysis: Analysis) -> str:
     unit = {"share": "share of variance", "output": analysis.unit.step}.get(STATISTICS[key].kind)
     basis = STATISTICS[key].title + (f", {unit}" if unit and key[0] != "lmg" else "")
     text = f"Main drivers ({basis}): {'; '.join(parts)}."
-    if key[0] in ("lmg", "linear") and (explained := _explained(analysis)) < 0.9:
-        text += f" This rests on a linear model, which explains only {percent(explained)} of the variance."
-    if analysis.verdict and analysis.verdict["level"] == "caution":
-        text += " Read these with caution; see the verdict."
-    return text
+    return joined(text, _doubts(analysis, key))
+
+
+def _doubts(analysis: Analysis, key: Key) -> str:
+    """What a reader must know before quoting the drivers."""
+    findings = (analysis.verdict or {}).get("findings", [])
+    cautions = [finding for finding in findings if not finding["ok"]]
+    if key[0] in ("lmg", "linear", "prcc"):
+        if grave := [one["text"] for one in cautions if one["topic"] in ("linearity", "collinearity")]:
+            return " ".join(grave)
+        if key[0] != "prcc" and (explained := _explained(analysis)) < 0.9:
+            text = f"This rests on a linear model, which explains only {percent(explained)} of the variance."
+            return joined(text, _CAUTION if cautions else "")
+    return _CAUTION if cautions else ""
 
 
 def _explained(analysis: Analysis) -> float:
