@@ -63,6 +63,10 @@ def _index(
 ) -> Index:
     half = margin(draws, size) + ROUNDING
     low, high = (value - half).clip(min=0), value + half
+    if (
+        statistic == "sigma"
+    ):  # a sample that lacks the rare large effects understates their spread and its error
+        high = value + half * (1 + half / np.maximum(value, half)) ** 2
     return Index(statistic, name, value * unit, low * unit, high * unit, draws=draws * unit)
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from episens.analysis.index import listing
-from episens.analysis.verdict.judge import Finding
+from episens.analysis.verdict.finding import Finding
 from episens.study.declarations import METHODS
 
 ENOUGH_EXPLAINED = 0.9

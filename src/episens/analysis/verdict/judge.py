@@ -97,11 +97,10 @@ def _ranking(evidence: Evidence) -> Finding:
 def _zero(defined: list[Evidence]) -> Iterator[Finding]:
     by_methods: dict[str, list[str]] = {}
     explained = shape.hidden(defined) | shape.tangled(defined)
-    zeros = {
-        name: [_title(one) for one in defined if name in one.main and ranking.is_zero(one, name)]
-        for one in defined
-        for name in one.main
-    }
+    zeros: dict[str, list[str]] = {}
+    for one in defined:
+        for name in one.main:
+            zeros.setdefault(name, []).extend([_title(one)] * ranking.is_zero(one, name))
     for name, titles in zeros.items():
         if titles and name not in explained:
             every = len(titles) == len(defined) > 1

@@ -68,8 +68,18 @@ def _remedy(defined: list[Evidence]) -> str:
     if free := [one.declared.title for one in defined if math.isnan(fit(one))]:
         return f"Rely on {listing(free)}"
     if defined[0].design == "table":
-        return "Add the method delta or pawn, which assume no shape"
-    return "Add the method sobol, or delta, which needs no new runs"
+        return "Add the method delta or shapley, which assume no shape"
+    return "Add the method sobol; or shapley or delta, which need no new runs"
+
+
+def _finding(evidence: Evidence, text: str, defined: list[Evidence]) -> Finding:
+    if not is_poor(evidence):
+        return Finding("linearity", True, text)
+    superseded = fit(evidence) >= ENOUGH_FIT and any(
+        math.isnan(fit(one)) and one.declared.rank < evidence.declared.rank for one in defined
+    )
+    guide = " PRCC is a fair guide to the order." * (defined[0].method == "prcc" and not is_poor(defined[0]))
+    return Finding("linearity", superseded, f"{text}{guide} {_remedy(defined)}.")
 
 
 def linearity(defined: list[Evidence]) -> Iterator[Finding]:
@@ -79,32 +89,22 @@ def linearity(defined: list[Evidence]) -> Iterator[Finding]:
     named = _worth_naming(model, zeros) if model else []
     if model:
         text = f"A linear model explains {percent(fit(model))} of the variance"
-        text += f", and misses {_described(named)}." if named else "."
-        if not is_poor(model):
-            yield Finding("linearity", True, text)
-        elif prcc and not is_poor(prcc) and defined[0] is prcc:
-            yield Finding(
-                "linearity", False, f"{text} PRCC is a fair guide to the order. {_remedy(defined)}."
-            )
-        else:
-            yield Finding("linearity", False, f"{text} {_remedy(defined)}.")
+        yield _finding(model, f"{text}, and misses {_described(named)}." if named else f"{text}.", defined)
     if prcc:
-        told = {name for one in named for name in (*one.inputs, *prcc.misfit.factors(one))}
-        more = [one for one in _worth_naming(prcc, zeros) if not told >= set(one.inputs)]
+        told = {name for one in named for name in one.inputs}
+        news = (zeros | set(misjudged(prcc))) - told
+        more = [one for one in _worth_naming(prcc, zeros) if news & set(prcc.misfit.factors(one))]
         if not model or more or (is_poor(prcc) and not is_poor(model)):
             text = f"Monotone trends explain {percent(fit(prcc))} of the variance of the ranks"
-            text += f", and PRCC misses {_described(more)}." if more else "."
-            yield Finding(
-                "linearity", not is_poor(prcc), f"{text} {_remedy(defined)}." if is_poor(prcc) else text
+            yield _finding(
+                prcc, f"{text}, and PRCC misses {_described(more)}." if more else f"{text}.", defined
             )
 
 
 def collinearity(defined: list[Evidence]) -> Iterator[Finding]:
     if names := list(dict.fromkeys(name for one in defined for name in one.misfit.nearly_collinear)):
         apart = bool(set(names) & set(defined[0].main))
-        upshot = (
-            "their indices cannot be told apart. Group them, or leave one out"
-            if apart
-            else "only their group's index has a meaning"
-        )
+        upshot = "only their group's index has a meaning"
+        if apart:
+            upshot = "their indices cannot be told apart. Group them, or leave one out"
         yield Finding("collinearity", not apart, f"{listing(names)} are nearly collinear, so {upshot}.")
