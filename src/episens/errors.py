@@ -16,6 +16,10 @@ class InputError(EpisensError):
         self.names = names
 
 
+class RunFailed(Exception):
+    """One run's failure, whose message is complete as it stands."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: its likely spelling, or else the choices."""
     names = {option.lower(): option for option in known}

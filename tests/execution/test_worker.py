@@ -131,12 +131,11 @@ def test_a_command_gets_text_as_text_and_its_seed(project):
     ("body", "error"),
     [
         ("None", "returned nothing"),
-        ("{'y': [1, 2]}", "must be a number or a pandas.Series"),
-        ("{'y': '3'}", "must be a number or a pandas.Series"),
-        ("{'y': 1j}", "must be a number or a pandas.Series"),
+        ("{'y': '3'}", "must be a number, or numbers over time"),
+        ("{'y': 1j}", "must be a number, or numbers over time"),
         ("{'y': pd.Series([1, 2], [0, 0])}", "finite and distinct"),
         ("{'y': pd.Series([1, np.nan])}", "y is NaN"),
-        ("{'y': pd.Series([1], pd.to_datetime(['2020-01-01']))}", "indexed by time as numbers"),
+        ("{'y': pd.Series([1], pd.to_datetime(['2020-01-01']))}", "time: {start: 2020-01-31, unit: day}"),
     ],
 )
 def test_an_unusable_result_is_a_failure(project, body, error):

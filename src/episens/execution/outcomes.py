@@ -5,21 +5,21 @@ columns `t:<name>` and `v:<name>`. A failed run's outputs are null.
 """
 
 import math
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from episens.errors import RunFailed
+from episens.execution.adapters.returns import Reader
 from episens.interface import Output
+from episens.study.strata import output_of
 
 SCALAR, TIMES, VALUES = "y:", "t:", "v:"
 _SERIES = pa.large_list(pa.float64())
-
-
-class RunFailed(Exception):
-    """A failure whose message is complete as it stands."""
+_PLAIN = Reader()
 
 
 def names(columns: Iterable[str], prefix: str) -> list[str]:
@@ -62,40 +62,8 @@ def agree(one: pa.Table, other: pa.Table) -> bool:
     return True
 
 
-def _is_pandas(value: Any, dimensions: int) -> bool:
-    return hasattr(value, "iloc") and value.ndim == dimensions
-
-
-def _named(result: Any) -> Mapping[Any, Any]:
-    labelled = _is_pandas(result, 1) and all(isinstance(label, str) for label in result.index)
-    if isinstance(result, Mapping) or labelled:
-        return result
-    if _is_pandas(result, 2) and all(isinstance(label, str) for label in result.columns):
-        return result
-    if hasattr(result, "_asdict"):
-        return result._asdict()
-    if result is None:
-        raise RunFailed("the model returned nothing; return a number or a dict of outputs")
-    return {"y": result}
-
-
-def _series(name: str, series: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Copies of the times, ascending, and of the values."""
-    try:
-        if series.index.dtype.kind in "mM":
-            raise TypeError("dates are not numbers")
-        times, values = np.array(series.index, float), np.array(series.to_numpy(), float)
-    except (TypeError, ValueError):
-        raise RunFailed(f"the series {name} must hold numbers, indexed by time as numbers") from None
-    if not (times[1:] > times[:-1]).all():
-        order = np.argsort(times)
-        times, values = times[order], values[order]
-    if not len(times) or not np.isfinite(times).all() or (times[1:] == times[:-1]).any():
-        raise RunFailed(f"the series {name} must have times that are finite and distinct, and at least one")
-    return times, values
-
-
-def _unusable(values: np.ndarray, spec: Output | None) -> np.ndarray:
+def _unusable(name: str, values: np.ndarray, declared: Mapping[str, Output]) -> np.ndarray:
+    spec = declared.get(name) or declared.get(output_of(name))
     return np.isinf(values) if spec and spec.optional else ~np.isfinite(values)
 
 
@@ -103,29 +71,28 @@ def _not_finite(name: str, value: float) -> str:
     return f"the output {name} is {'NaN' if math.isnan(value) else 'infinite'}"
 
 
-def record(result: Any, declared: Mapping[str, Output]) -> dict[str, Any]:
+def _require_new(name: str, columns: Mapping[str, Any]) -> None:
+    if SCALAR + name in columns or VALUES + name in columns:
+        raise RunFailed(f"the model returned two outputs called {name}")
+
+
+def record(result: Any, declared: Mapping[str, Output], reader: Reader = _PLAIN) -> dict[str, Any]:
     """One run's result as a row of the table."""
-    if isinstance(result, float) and math.isfinite(result):
-        return {"y:y": result}
+    if not reader.names:  # the commonest results, which a quick model returns millions of times
+        named = result if type(result) is dict else {"y": result}
+        if named and all(isinstance(value, float) and math.isfinite(value) for value in named.values()):
+            return {f"{SCALAR}{name}": value for name, value in named.items()}
     row: dict[str, Any] = {}
-    for label, value in _named(result).items():
-        name = str(label)
-        if isinstance(value, float) and math.isfinite(value):
-            row[SCALAR + name] = value
-            continue
-        if _is_pandas(value, 1):
-            row[TIMES + name], row[VALUES + name] = _series(name, value)
-            values = row[VALUES + name]
-        elif isinstance(value, numbers.Real) or (
-            np.shape(value) == () and np.asarray(value).dtype.kind in "biuf"
-        ):
-            row[SCALAR + name] = float(value)
-            values = np.array([float(value)])
+    for name, times, values in reader.parts(result):
+        _require_new(name, row)
+        if times is None:
+            row[SCALAR + name] = float(values)
+            if math.isfinite(values):
+                continue
         else:
-            raise RunFailed(
-                f"the output {name} must be a number or a pandas.Series indexed by time, not {value!r:.60}"
-            )
-        if (bad := _unusable(values, declared.get(name))).any():
+            row[TIMES + name], row[VALUES + name] = times, values
+        values = np.atleast_1d(values)
+        if (bad := _unusable(name, values, declared)).any():
             raise RunFailed(_not_finite(name, values[bad][0]))
     if not row:
         raise RunFailed("the model returned no outputs")
@@ -140,31 +107,20 @@ def from_records(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
     )
 
 
-def from_arrays(result: Any, count: int, declared: Mapping[str, Output]) -> pa.Table:
+def from_arrays(result: Any, count: int, declared: Mapping[str, Output], reader: Reader = _PLAIN) -> pa.Table:
     """A vectorised function's result for `count` runs."""
     errors: list[str | None] = [None] * count
     failed = np.zeros(count, bool)
     arrays: dict[str, np.ndarray] = {}
-    for label, value in _named(result).items():
-        name = str(label)
-        if _is_pandas(value, 2):
-            times, values = _series(name, value)
-            # A square table might be transposed; refusing it makes the caller try the runs in halves.
-            if values.shape[1] != count or len(times) == count > 1:
-                raise RunFailed(f"the series {name} must have a column for each run, and a row for each time")
+    for name, times, values in replace(reader, count=count).parts(result):
+        _require_new(name, arrays)
+        if times is None:
+            arrays[SCALAR + name] = values
+        else:
             arrays[TIMES + name] = np.broadcast_to(times, (count, len(times)))
             arrays[VALUES + name] = values = values.T
-        else:
-            # A lone number may be a sum over the runs, so it is accepted only from a call for one run.
-            values = np.atleast_1d(value)
-            if values.shape != (count,) or values.dtype.kind not in "biuf":
-                raise RunFailed(
-                    f"the output {name} of a vectorised model must be an array with a number for each run, "
-                    "or a DataFrame indexed by time with a column for each run"
-                )
-            arrays[SCALAR + name] = values = values.astype(float)
         by_run = values.reshape(count, -1)
-        bad = _unusable(by_run, declared.get(name))
+        bad = _unusable(name, by_run, declared)
         for run in np.flatnonzero(bad.any(axis=1) & ~failed):
             errors[run], failed[run] = _not_finite(name, by_run[run][bad[run]][0]), True
     if not arrays:

@@ -68,7 +68,9 @@ class Caller:
                 values["seed"] = seeds[row]
             self.announce(row, row + 1)
             try:
-                held.append(outcomes.record(function(**values, **extras), self.model.outputs))
+                held.append(
+                    outcomes.record(function(**values, **extras), self.model.outputs, self.loaded.reader)
+                )
             except (Exception, SystemExit) as error:
                 held.append({"error": self._describe(error)})
             now = time.monotonic()
@@ -148,4 +150,4 @@ class Caller:
                     values[name] = array.astype(float) if array.dtype.kind == "i" and not whole else array
             seeded = {} if runs.seeds is None else {"seed": runs.seeds}
             result = self.model.function(**values, **seeded, **self._extras(runs))
-        return outcomes.from_arrays(result, runs.count, self.model.outputs)
+        return outcomes.from_arrays(result, runs.count, self.model.outputs, self.loaded.reader)

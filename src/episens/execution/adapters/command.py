@@ -1,4 +1,4 @@
-"""Any program as a model: a JSON file in, a JSON or CSV file out, no shell, and a folder for each run."""
+"""Any program as a model: a file in, a file out, no shell, and a folder for each run."""
 
 import errno
 import json
@@ -10,12 +10,14 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from episens.errors import EpisensError
-from episens.execution.outcomes import RunFailed
+from episens.errors import EpisensError, RunFailed
+from episens.execution.adapters.templates import Template
+from episens.execution.adapters.written import read_written
 from episens.execution.processes import describe_exit, kill_tree
 from episens.execution.sources import is_file, listed_files
 from episens.study.sections.model import ModelSpec
@@ -50,6 +52,8 @@ class Command:
     words: list[str]
     timeout: float | None
     linked: list[Path]
+    template: Template | None
+    outputs: list[str]
 
     @classmethod
     def parse(cls, spec: ModelSpec, files: Iterable[str]) -> "Command":
@@ -58,7 +62,8 @@ class Command:
             raise EpisensError(
                 f"the command runs without a shell, so {min(shell)} has no effect; use a script"
             )
-        for placeholder in ("{input}", "{output}"):
+        template = Template.read(Path(spec.template)) if spec.template else None
+        for placeholder in () if template else ("{input}", "{output}"):
             if not any(placeholder in word for word in words):
                 raise EpisensError(
                     f"the command needs {placeholder}, as in: Rscript model.R {{input}} {{output}}"
@@ -75,11 +80,17 @@ class Command:
             ):
                 raise EpisensError(f"there is no file {word} in {Path.cwd()}")
         inside = [path for path in listed_files(files) if not path.is_absolute() and ".." not in path.parts]
-        return cls([_absolute(word) for word in words], spec.timeout, inside)
+        if template:  # the filled file takes the place of any of its name in the study's folder
+            words = [word if at == 0 or word != template.name else "{input}" for at, word in enumerate(words)]
+            inside = [path for path in inside if path != Path(template.name)]
+        return cls([_absolute(word) for word in words], spec.timeout, inside, template, spec.outputs)
 
     @property
     def takes_seed(self) -> bool:
-        return any("{seed}" in word for word in self.words)
+        return self._has("{seed}") or bool(self.template and "seed" in self.template.inputs)
+
+    def _has(self, placeholder: str) -> bool:
+        return any(placeholder in word for word in self.words)
 
     def seeded(self, seed: int, **values: Any) -> Any:
         return self._run(values | {"seed": seed})
@@ -95,24 +106,35 @@ class Command:
             for path in self.linked:
                 (folder / path).parent.mkdir(parents=True, exist_ok=True)
                 (folder / path).symlink_to(path.absolute())
-            source.write_text(json.dumps({name: _absolute(value) for name, value in values.items()}))
+            values = {name: _absolute(value) for name, value in values.items()}
+            if self.template:
+                source = folder / self.template.name
+            source.write_bytes(self.template.fill(values) if self.template else json.dumps(values).encode())
             words = self.words
             for name, text in {"input": source, "output": result, "seed": values.get("seed")}.items():
                 words = [word.replace(f"{{{name}}}", str(text)) for word in words]
-            problem = self._execute(words, folder, files / "stderr")
+            problem = self._execute(words, folder, source, result, files / "stderr")
             messages = (files / "stderr").read_text(errors="replace")
             sys.stderr.write(messages)
             if not problem and result.is_file():
-                return _read_result(result)
+                return read_written(result, self.outputs)
             if os.strerror(errno.ENOSPC) in messages:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             tail = messages.replace(temporary, "").strip()[-_KEPT_CHARACTERS:]
             raise RunFailed(f"the command {problem or 'wrote no output file'}{': ' * bool(tail)}{tail}")
 
-    def _execute(self, words: list[str], folder: Path, messages: Path) -> str | None:
-        """Run the program, and say what went wrong if anything did."""
-        with messages.open("wb") as stderr:
-            process = subprocess.Popen(words, cwd=folder, stdin=subprocess.DEVNULL, stderr=stderr)
+    def _execute(
+        self, words: list[str], folder: Path, source: Path, result: Path, messages: Path
+    ) -> str | None:
+        """Run the program, and say what went wrong if anything did. A file that it is not told of is a stream."""
+        with ExitStack() as files:
+            process = subprocess.Popen(
+                words,
+                cwd=folder,
+                stdin=subprocess.DEVNULL if self._has("{input}") else files.enter_context(source.open("rb")),
+                stdout=None if self._has("{output}") else files.enter_context(result.open("wb")),
+                stderr=files.enter_context(messages.open("wb")),
+            )
         try:
             code = process.wait(self.timeout)
         except subprocess.TimeoutExpired:
@@ -122,54 +144,3 @@ class Command:
         if code == -signal.SIGINT:
             raise KeyboardInterrupt
         return describe_exit(code) if code else None
-
-
-def _read_result(path: Path) -> Any:
-    content = path.read_bytes()
-    try:
-        result = json.loads(content)
-    except ValueError as error:
-        if content.lstrip()[:1] in (b"{", b"[", b""):
-            raise RunFailed(f"the command's output is not valid JSON: {error}") from None
-        return _read_csv(path)
-    return (
-        {name: _from_json(value) for name, value in result.items()}
-        if isinstance(result, dict)
-        else _from_json(result)
-    )
-
-
-def _from_json(value: Any) -> Any:
-    if isinstance(value, list) and len(value) == 1:  # R's jsonlite writes every number as a list
-        return value[0]
-    if isinstance(value, dict):
-        import pandas as pd
-
-        if value.keys() == {"time", "value"}:
-            return pd.Series(value["value"], index=value["time"])
-        return pd.Series({time: _from_json(number) for time, number in value.items()})
-    return value
-
-
-def _read_csv(path: Path) -> dict[str, Any]:
-    from episens.tables.reading import read_table
-
-    try:
-        table = read_table(path.rename(path.with_suffix(".csv")))
-    except EpisensError as error:
-        raise RunFailed(f"the command's {str(error).removeprefix(f'{path.parent}/')}") from None
-    table = table.rename(
-        columns=lambda name: name.lower() if name.lower() in ("output", "time", "value") else name
-    )
-    if {"output", "value"} <= set(table):
-        return {
-            str(name): rows.set_index("time")["value"]
-            if "time" in table and rows["time"].notna().any()
-            else rows["value"].squeeze()
-            for name, rows in table.groupby("output", sort=False)
-        }
-    if "time" in table:
-        return {str(name): series for name, series in table.set_index("time").items()}
-    if len(table) != 1:
-        raise RunFailed(f"the command's output has {len(table)} rows; write one row, or add a time column")
-    return {str(name): column.iloc[0] for name, column in table.items()}

@@ -6,19 +6,22 @@ import os
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
 from episens.errors import EpisensError, suggestion
+from episens.execution.adapters.arguments import pack
 from episens.execution.adapters.command import Command
+from episens.execution.adapters.returns import Reader
+from episens.execution.adapters.snapshots import restore
 from episens.execution.processes import LOADING_VARIABLE
 from episens.interface import Input, Model
 from episens.study.expressions import formula
 from episens.study.schema import Study
-from episens.study.sections.model import ModelSpec
+from episens.study.sections.model import SNAPSHOT, ModelSpec
 
 ENTRY_POINTS = "episens.models"
 
@@ -32,6 +35,16 @@ class Loaded:
     module: types.ModuleType | None = None
     arrays: dict[str, bool] = field(default_factory=dict)
     """The inputs that a bare vectorised function always gets as arrays, each with whether it is whole."""
+    reader: Reader = field(default_factory=Reader)
+    vector: Sequence[str] = ()
+    """The inputs of a function of one vector, in order."""
+    warnings: Sequence[str] = ()
+
+    @property
+    def conventions(self) -> list[Any]:
+        """What the rest of the study settles about a run: the order of a vector, and the time of a date."""
+        calendar = self.reader.calendar
+        return [*self.vector, *([calendar.model_dump(mode="json")] if calendar else [])]
 
 
 def registered() -> dict[str, EntryPoint]:
@@ -48,21 +61,38 @@ def load_model(study: Study) -> Loaded:
     }
     varied |= study.derived.keys()
     named = [name for name in (*study.settings, *sorted(varied)) if name not in study.nuisance]
+    reader = Reader(spec.outputs, getattr(study, "time", None))
     if spec.command:
-        command = Command.parse(spec, study.files)
-        stochastic = spec.stochastic or command.takes_seed or max(study.replicates.model_dump().values()) > 1
-        inputs = {name: Input(None, kind="any") for name in named}
-        return Loaded(Model(command.seeded if stochastic else command.unseeded, inputs, {}), declared=False)
+        return Loaded(_command(study, named), declared=False, reader=reader)
     module, target = _find(spec)
     if isinstance(target, Model):
-        return Loaded(replace(target, vectorized=target.vectorized or spec.vectorized), True, module)
+        if spec.arguments:
+            raise EpisensError(f"{spec.label} describes its own inputs; delete `arguments`")
+        return Loaded(
+            replace(target, vectorized=target.vectorized or spec.vectorized), True, module, reader=reader
+        )
     if not callable(target):
         raise EpisensError(f"{spec.label} is not a function")
     summary = (inspect.getdoc(target) or "").split("\n\n")[0].replace("\n", " ")
-    model = Model(target, _arguments(target, named), {}, summary, spec.vectorized)
-    taken = sorted(varied - study.unseen(model.inputs))
+    held = vars(module).get("__held__", {})
+    packed = pack(target, study, [*held, *named]).holding(held)
+    model = Model(packed.function, packed.inputs, {}, summary, spec.vectorized)
+    taken = sorted({*varied, *packed.vector} - study.unseen(model.inputs))
     arrays = {name: _is_whole(study, name) for name in taken} if spec.vectorized else {}
-    return Loaded(model, False, module, arrays)
+    return Loaded(model, False, module, arrays, reader, packed.vector, packed.warnings)
+
+
+def _command(study: Study, named: list[str]) -> Model:
+    command = Command.parse(study.model, study.files)
+    replicated = study.model.stochastic or max(study.replicates.model_dump().values()) > 1
+    inputs = {name: Input(None, kind="any") for name in named}
+    if command.template:
+        inputs = {name: Input(kind="any") for name in command.template.inputs if name != "seed"}
+        if replicated and not command.takes_seed:
+            raise EpisensError(
+                "the program gets no seed; put {{ seed }} in the template, or {seed} in the command"
+            )
+    return Model(command.seeded if replicated or command.takes_seed else command.unseeded, inputs, {})
 
 
 def _is_whole(study: Study, name: str) -> bool:
@@ -78,18 +108,6 @@ def _is_whole(study: Study, name: str) -> bool:
     )
 
 
-def _arguments(function: Callable[..., Any], named: Iterable[str]) -> dict[str, Input]:
-    inputs: dict[str, Input] = {}
-    for name, argument in inspect.signature(function).parameters.items():
-        if argument.kind is argument.POSITIONAL_ONLY:
-            raise EpisensError(f"the argument {name} is positional only; a model takes keyword arguments")
-        if argument.kind is argument.VAR_KEYWORD:
-            inputs = {name: Input(None, kind="any") for name in named} | inputs
-        elif argument.kind is not argument.VAR_POSITIONAL and name not in ("seed", "outputs"):
-            inputs[name] = Input(argument.default, kind="any")
-    return inputs
-
-
 def _find(spec: ModelSpec) -> tuple[types.ModuleType, Any]:
     if spec.name:
         known = {name.lower(): point for name, point in registered().items()}
@@ -102,7 +120,7 @@ def _find(spec: ModelSpec) -> tuple[types.ModuleType, Any]:
         source, _, attribute = (part.strip() for part in str(spec.function).rpartition(":"))
         if not source:
             raise EpisensError(f"name the function too, as in {spec.function}:function")
-    module = _import(source, local=not spec.name)
+    module = restore(Path(source), attribute) if source.endswith(SNAPSHOT) else _import(source, not spec.name)
     if not hasattr(module, attribute):
         functions = [name for name, value in vars(module).items() if callable(value) and name[0] != "_"]
         raise EpisensError(f"{source} has no function {attribute}{suggestion(attribute, functions)}")
