@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import os
 import time
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -16,6 +17,7 @@ from pydantic import ValidationError
 from episens.errors import EpisensError, InputError
 from episens.execution import outcomes
 from episens.execution.adapters.loading import load_model
+from episens.execution.processes import apart
 from episens.execution.runs import Runs
 from episens.execution.worker import Worker
 from episens.study.reading import read_study
@@ -86,13 +88,17 @@ def simulate(model: str | Path, changes: Mapping[str, Any], seed: int) -> dict[s
     # As a scenario, so that a vectorised function gets as arrays the values that it would in a study.
     study = study.model_copy(update={"scenarios": study.scenarios | {"": dict(changes)}})
     values = study.settings | dict(changes)
-    with contextlib.chdir(folder), contextlib.redirect_stdout(None):
-        loaded = load_model(study).model
-        try:
-            loaded.prepare(values)
-        except InputError as error:
-            raise EpisensError(f"{study.model.label}: {error}") from None
+
+    def is_stochastic() -> bool:
+        os.chdir(folder)
+        with contextlib.redirect_stdout(None):
+            loaded = load_model(study).model
+            try:
+                loaded.prepare(values)
+            except InputError as error:
+                raise EpisensError(f"{study.model.label}: {error}") from None
+        return loaded.stochastic
+
+    seeds = np.array([seed]) if apart(is_stochastic) else None
     with Worker(study, folder) as worker:
-        return as_json(
-            timed_run(worker, Runs(1, values, seeds=np.array([seed]) if loaded.stochastic else None))[0]
-        )
+        return as_json(timed_run(worker, Runs(1, values, seeds=seeds))[0])

@@ -1,15 +1,56 @@
-"""Ending child processes, and saying how one ended."""
+"""Child processes: working in one, ending them, and saying how one ended."""
 
 import os
+import pickle
 import signal
+import sys
 import threading
 import time
+import traceback
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any, TypeVar
+
+from episens.errors import EpisensError
+
+T = TypeVar("T")
 
 LOADING_VARIABLE = "EPISENS_LOADING"  # set while a model's module is imported
 
 _FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.SIGHUP)
 _GRACE_SECONDS = 0.5
+
+
+def apart(work: Callable[[], T]) -> T:
+    """Do `work`, which loads a model, in a child. A process that has used OpenMP cannot fork a worker."""
+    reading, writing = os.pipe()
+    sys.stdout.flush()
+    if not (pid := os.fork()):
+        status = 1
+        try:
+            try:
+                answer: Any = work()
+            except (EpisensError, OSError) as error:
+                answer = error
+            with os.fdopen(writing, "wb", closefd=False) as sink:
+                pickle.dump(answer, sink)
+            status = 0
+        except Exception:
+            traceback.print_exc()
+        finally:
+            with suppress(Exception):
+                sys.stdout.flush()
+                sys.stderr.flush()
+            os._exit(status)
+    os.close(writing)
+    with os.fdopen(reading, "rb") as source, suppress(EOFError, pickle.UnpicklingError):
+        answer = pickle.load(source)  # not to the pipe's end, which a process of the model's may hold open
+        os.waitpid(pid, 0)
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+    ending = describe_exit(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
+    raise EpisensError(f"the process that loads the model {ending}")
 
 
 def _kill(pid: int, itself: bool) -> None:

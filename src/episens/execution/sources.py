@@ -8,6 +8,7 @@ import re
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from episens.errors import EpisensError
@@ -17,7 +18,11 @@ _DATA = re.compile(
     r"\.(csv|tsv|dat|xlsx?|parquet|feather|json|ya?ml|toml|ini|xml|np[yz]|nc|h5|hdf5|mat|pkl|rds|rdata)",
     re.IGNORECASE,
 )
-_SYSTEM = ("/dev", "/etc", "/proc", "/run", "/sys", "/usr", sys.prefix)
+_SYSTEM = ("/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/run", "/sys", "/usr", sys.prefix)
+# What a shell script sources, less any "$(dirname "$0")/" or "$HERE/" before it.
+_SOURCED = re.compile(
+    r"""(?:^|[;&|])\s*(?:\.|source)\s+(?:.*(?:[)}`]|\$\w+)"?/)?["']?([^\s"';]+)""", re.MULTILINE
+)
 
 
 def digest(path: Path) -> str:
@@ -25,12 +30,24 @@ def digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def meaning(path: Path) -> str:
+    """The digest, except that a Python file's leaves out its comments and layout."""
+    if path.suffix == ".py":
+        with suppress(SyntaxError, ValueError, RecursionError):
+            return hashlib.sha256(ast.dump(ast.parse(path.read_bytes())).encode()).hexdigest()
+    return digest(path)
+
+
 def is_file(text: object) -> bool:
     return isinstance(text, str) and os.path.isfile(text)  # noqa: PTH113 (Path.is_file raises on long text)
 
 
+def looks_like_data(name: str) -> bool:
+    return bool(_DATA.fullmatch(os.path.splitext(name)[1]))  # noqa: PTH122 (pathlib is slow)
+
+
 def is_data_file(text: object) -> bool:
-    return is_file(text) and bool(_DATA.fullmatch(Path(str(text)).suffix))
+    return is_file(text) and looks_like_data(str(text))
 
 
 def files_under(folder: Path) -> Iterator[Path]:
@@ -74,10 +91,37 @@ def may_be_input(path: Path, study: Path) -> bool:
         return False
     if path.is_relative_to(study):
         return True
-    return path.suffix not in ("", ".so", ".lock") and not any(map(path.is_relative_to, _SYSTEM))
+    return path.suffix != ".lock" and not any(map(path.is_relative_to, _SYSTEM))
 
 
-def _module_files(root: Path, name: str) -> Iterator[Path]:
+def shell_sources(start: Iterable[Path]) -> list[Path]:
+    """The files that the shell scripts among `start` source, however indirectly."""
+    found: list[Path] = []
+    for path in (queue := list(start)):
+        with path.open("rb") as file:
+            shebang = re.match(rb"#!.*sh\b", file.read(100))
+        if shebang or path.suffix in (".sh", ".bash"):
+            for name in _SOURCED.findall(path.read_text(errors="replace")):
+                if is_file(sourced := os.path.normpath(path.parent / name)) and Path(sourced) not in queue:
+                    queue.append(Path(sourced))
+                    found += [Path(sourced)] * may_be_input(Path(sourced), Path.cwd())
+    return found
+
+
+def _named_path(node: ast.AST) -> str:
+    """The text at the end of a path, as in `here / "data" / "rates.csv"` or `join(here, "data", "rates.csv")`."""
+    parts: list[ast.AST] = list(node.args) if isinstance(node, ast.Call) else []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+        parts, node = [node.right, *parts], node.left
+    text = ""
+    for part in reversed(parts or [node]):
+        if not (isinstance(part, ast.Constant) and isinstance(part.value, str)):
+            break
+        text = f"{part.value}/{text}" if text else part.value
+    return text
+
+
+def module_files(root: Path, name: str) -> Iterator[Path]:
     """The files under `root` that importing `name` runs."""
     for part in filter(None, name.split(".")):
         root = root / part
@@ -96,7 +140,7 @@ def python_sources(start: Iterable[Path], package: Path | None = None) -> tuple[
     data: set[Path] = set()
     while queue:
         path = queue.pop()
-        if path in code or not (is_local(path) or (package and path.is_relative_to(package))):
+        if path in code or not ((local := is_local(path)) or (package and path.is_relative_to(package))):
             continue
         code.add(path)
         try:
@@ -105,14 +149,12 @@ def python_sources(start: Iterable[Path], package: Path | None = None) -> tuple[
             continue
         for node in nodes:
             if isinstance(node, ast.Import):
-                queue += [
-                    f for root in roots for alias in node.names for f in _module_files(root, alias.name)
-                ]
+                queue += [f for root in roots for alias in node.names for f in module_files(root, alias.name)]
             elif isinstance(node, ast.ImportFrom):
                 names = [f"{node.module or ''}.{alias.name}" for alias in node.names]
                 homes = [path.parents[node.level - 1]] if node.level else roots
-                queue += [f for root in homes for name in names for f in _module_files(root, name)]
-            elif isinstance(node, ast.Constant) and isinstance(node.value, str) and is_local(path):
-                places = (node.value, os.path.join(path.parent, node.value))  # noqa: PTH118
+                queue += [f for root in homes for name in names for f in module_files(root, name)]
+            elif local and (text := _named_path(node)):
+                places = (text, os.path.join(path.parent, text))  # noqa: PTH118
                 data.update(Path(place).absolute() for place in places if is_data_file(place))
     return sorted(code), sorted(data)

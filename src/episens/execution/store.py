@@ -36,6 +36,7 @@ class Recorder:
 
     def __init__(self, store: "Store") -> None:
         self._store = store
+        self.design = store.folder.name
         self._begin()
 
     def _begin(self) -> None:
@@ -148,6 +149,15 @@ class Store:
             file[at[useful]], row[at[useful]] = len(paths), np.flatnonzero(useful)
             paths.append(path)
         return Found(paths, file[place], row[place])
+
+    def errors(self, keys: np.ndarray) -> dict[bytes, str | None]:
+        """For those of `keys` that are finished, the error, or None if the run worked."""
+        found: dict[bytes, str | None] = {}
+        for _, table, _, finished in self._usable(["key", "error", "attempt"]):
+            stored = key_array(table["key"])
+            for row in np.flatnonzero(np.isin(stored, keys) & finished):
+                found[stored[row]] = found.get(stored[row], "unknown") and table["error"][row].as_py()
+        return found
 
     def unmade(self, keys: np.ndarray) -> np.ndarray:
         """The rows whose runs are not stored, each distinct run once."""

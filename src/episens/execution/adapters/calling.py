@@ -21,6 +21,7 @@ Announce = Callable[[int, int], None]
 _SLOW_RUN = 0.005
 _LONGEST_HOLD = 0.1
 _CALL_SECONDS = 2.0
+_FIRST_CALL = 8
 _ERROR_CHARACTERS = 2500
 _TRACEBACKS_LOGGED = 20
 
@@ -32,15 +33,37 @@ class Caller:
         self.announce = announce
         self._failures = 0
         self._unproven = self.model.stochastic
+        self._size = max(1, int(_CALL_SECONDS / self.model.seconds)) if self.model.seconds else _FIRST_CALL
+        self._earlier = 0, 0.0
 
     def run(self, runs: Runs) -> Iterator[pa.Table]:
         """The outcomes in order: slow runs as each finishes, quick ones several at a time."""
         if not self.model.vectorized:
             yield from self._one_by_one(runs)
             return
-        size = max(1, int(_CALL_SECONDS / self.model.seconds)) if self.model.seconds else runs.count
-        for start in range(0, runs.count, size):
-            yield from self._together(runs, start, min(start + size, runs.count))
+        start = 0
+        while start < runs.count:
+            stop, seconds = min(start + self._size, runs.count), 0.0
+            began = time.monotonic()
+            for table in self._together(runs, start, stop):
+                seconds += time.monotonic() - began
+                yield table
+                began = time.monotonic()
+            if stop - start == self._size and not self.model.seconds:
+                self._grow(seconds)
+            start = stop
+
+    def _grow(self, seconds: float) -> None:
+        """Lengthen the calls, since each is saved as it ends, while they are short or cost little more for it."""
+        size, (earlier_size, earlier_seconds) = self._size, self._earlier
+        self._earlier = size, seconds
+        cheaper = (
+            earlier_size and size > earlier_size and seconds < earlier_seconds * (size / earlier_size) ** 0.5
+        )
+        if cheaper or 4 * seconds < _CALL_SECONDS:
+            self._size *= 8
+        elif not earlier_size or seconds < _CALL_SECONDS:
+            self._size *= 2
 
     def _describe(self, error: BaseException) -> str:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
