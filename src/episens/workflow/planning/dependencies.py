@@ -58,7 +58,11 @@ def find_dependencies(
     files = {os.path.relpath(path): sources.digest(path) for path in sorted([*own, *listed])}
     spec = study.model.model_dump(exclude={"timeout"})
     model_hash = fingerprint(
-        spec, loaded.arrays, sorted(files.items()), sorted(map(sources.digest, installed))
+        spec,
+        loaded.arrays,
+        sorted(files.items()),
+        sorted(map(sources.digest, installed)),
+        *loaded.conventions,
     )
     named = {
         text: sources.digest(Path(text))
@@ -80,6 +84,7 @@ def _command_files(study: Study) -> tuple[list[Path], list[Path]]:
     program, *arguments = command_words(study.model)
     words = [part for word in arguments for part in (word, word.partition("=")[2])]
     given = [Path(word).absolute() for word in words if sources.is_file(word)]
+    given += [Path(study.model.template).absolute()] if study.model.template else []
     executable = Path(program if sources.is_file(program) else shutil.which(program) or "").absolute()
     installed = []
     if executable.is_relative_to(Path.cwd()) and not _INTERPRETER.fullmatch(executable.name):
