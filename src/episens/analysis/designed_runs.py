@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from episens.analysis.engine import Findings, Outputs
+from episens.analysis.moves import as_moved
 from episens.analysis.sample import Sample
 from episens.analysis.series import read_series, series_names
 from episens.analysis.variables import Variable, categorical
@@ -40,12 +41,12 @@ class _Design:
         self.methods = [
             m for m in section.methods if section.design_of(m) == name and m not in section.emulated
         ]
-        self.stochastic = "replicate" in runs and "replicate" not in section.parameters
+        self.stochastic = "replicate" in runs and "replicate" not in section.inputs
         self.points, self.replicates = (
             study.points()[name],
             study.replicates_of(name) if self.stochastic else 1,
         )
-        self.scalars = [c for c in runs if c not in {*RUN_COLUMNS, *section.parameters, *study.derived}]
+        self.scalars = [c for c in runs if c not in {*RUN_COLUMNS, *section.inputs, *study.derived}]
 
         point = runs["point" if self.stochastic else "run_id"].to_numpy()
         slots = point * self.replicates + (runs["replicate"].to_numpy() if self.stochastic else 0)
@@ -56,9 +57,13 @@ class _Design:
         self._values = runs.loc[ok, self.scalars]
 
         firsts = np.argsort(slots)[:: self.replicates]
-        inputs = tuple(_variable(key, runs[key].iloc[firsts], section) for key in section.parameters)
+        inputs = tuple(_variable(key, runs[key].iloc[firsts], section) for key in section.inputs)
         steps = moves(section) if (moves := DESIGNS[name].steps) else {}
-        self.sample = Sample(inputs, section.factors, seed, section.resamples, section.block(name), steps)
+        factors = section.factors
+        if steps and (ties := section.ties):
+            inputs = as_moved(inputs, section.movers, ties)
+            factors = {mover: [mover] for mover in steps}
+        self.sample = Sample(inputs, factors, seed, section.resamples, section.block(name), steps)
         self.emulated, self.emulation = section.emulated if name == "lhs" else [], None
         if self.emulated:
             from episens.analysis.emulated.fitting import Emulation  # scikit-learn takes a second to import
@@ -88,7 +93,7 @@ class _Design:
 
 
 def _variable(name: str, column: pd.Series, section: Sensitivity) -> Variable:
-    distribution = section.parameters[name]
+    distribution = section.inputs[name]
     if isinstance(distribution, Categorical):
         return categorical(name, column, distribution.values)
     return Variable(name, column.to_numpy(float))
@@ -97,7 +102,7 @@ def _variable(name: str, column: pd.Series, section: Sensitivity) -> Variable:
 def _pool(section: Sensitivity, seed: int) -> list[Variable]:
     larger = section.model_copy(update={"samples": section.samples.model_copy(update={"lhs": _POOL})})
     values = DESIGNS["lhs"].draw(larger, seed).values
-    return [_variable(name, pd.Series(values[name]), section) for name in section.parameters]
+    return [_variable(name, pd.Series(values[name]), section) for name in section.inputs]
 
 
 def _most_varied(values: np.ndarray) -> int:

@@ -22,6 +22,8 @@ class Variable:
     name: str
     values: np.ndarray
     levels: tuple[str, ...] = ()
+    tied: bool = False
+    """Whether it only marks the move of tied inputs along a Morris trajectory."""
 
     def take(self, rows: np.ndarray | slice) -> Self:
         return replace(self, values=self.values[rows])

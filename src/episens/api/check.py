@@ -9,10 +9,13 @@ import pyarrow as pa
 
 from episens.api.simulate import timed_run
 from episens.calibration.loss import Loss
+from episens.design import lhs
+from episens.design.feasible import before_fitting, central
 from episens.errors import EpisensError
 from episens.execution import outcomes
 from episens.execution.runs import Runs, derive_seed, model_seeds
-from episens.study.checks.compatibility import output_problems, typical
+from episens.study.checks.compatibility import output_problems
+from episens.study.distributions import POOR_MATCH, misfits
 from episens.study.reading import refuse
 from episens.study.schema import Study
 from episens.workflow.job import Job
@@ -22,18 +25,51 @@ from episens.workflow.run_tables import require_free_names
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 _JOB_SECONDS = 1.0
 _QUICK_RUN = 0.5
+_DRAWS = 2001
 
 
-def quantile_rows(study: Study) -> Iterator[tuple[str, str, str, list[Any]]]:
-    """Each varied input's section, name, distribution and values at QUANTILES."""
+def _drawn(study: Study, key: str, folder: Path) -> dict[str, np.ndarray]:
+    """Draws of the numbers whose distributions are not as written: constrained inputs, and derived values."""
+    if not study.constraints and not study.derived:
+        return {}
+    joint, parameters = before_fitting(study, key, folder), dict(study.ranges())[key]
+    values = joint.values(lhs.hypercube(_DRAWS, joint.axes, (), 0), 0)
+    relations = joint.relations
+    cut = {
+        name
+        for tie in joint.ties
+        if relations.bearing_on(tie).constraints
+        for name in tie
+        if name in parameters
+    }
+    moved = {name for name in study.derived if parameters.keys() & relations.sources([name])}
+    found = relations.derive(values)
+    return {name: column for name, column in found.items() if name in cut | moved and column.dtype != object}
+
+
+def quantile_rows(study: Study, folder: Path) -> Iterator[tuple[str, str, str, list[Any]]]:
+    """Each varied or derived input's section, name, distribution and values at QUANTILES."""
     for key, parameters in study.ranges():
-        for name, distribution in parameters.items():
-            yield (
-                key.partition(".")[0],
-                name,
-                distribution.dist,
-                distribution.ppf(np.array(QUANTILES)).tolist(),
-            )
+        drawn = _drawn(study, key, folder)
+        for name in {**parameters, **drawn}:
+            if name in drawn:
+                kind = f"{parameters[name].dist}, constrained" if name in parameters else "derived"
+                values = [float(f"{value:.3g}") for value in np.quantile(drawn[name], QUANTILES)]
+            else:
+                kind, values = parameters[name].dist, parameters[name].ppf(np.array(QUANTILES)).tolist()
+            yield key.partition(".")[0], name, kind, values
+
+
+def input_notes(study: Study) -> Iterator[str]:
+    """Where the inputs are not quite as stated. A poor match is among the plan's warnings."""
+    for key, parameters in study.ranges():
+        yield from (
+            f"{key}.{name}: {text}." for name, miss, text in misfits(parameters) if miss <= POOR_MATCH
+        )
+    if (section := study.sensitivity) and not section.entangled:
+        for name, members in section.ties.items():
+            if len(members) > 1:
+                yield f"{', '.join(members)} are drawn together, and analysed as the group {name}."
 
 
 def _duration(seconds: float) -> str:
@@ -53,19 +89,16 @@ class Preview:
 
     def _trial_values(self) -> dict[str, Any]:
         """The baseline, with medians for what is not yet fitted, and for varied inputs that have no value."""
-        study = self.study
+        study, folder = self.study, Path(self.plan.folder)
         values: dict[str, Any] = {}
+        if section := study.calibration:
+            fitted = section.compare.get(study.baseline)
+            values = study.changes_for("fits")
+            values = values | (central(study, "calibration.parameters", folder) if fitted is None else fitted)
         if study.sensitivity:
-            values |= study.changes_for("lhs")
-            values |= typical(study.sensitivity.parameters)
+            values |= study.changes_for("lhs") | central(study, "sensitivity.parameters", folder)
         elif study.all_scenarios:
             values |= next(iter(study.all_scenarios.values()))
-        if section := study.calibration:
-            values = (
-                study.changes_for("fits")
-                | section.compare.get(study.baseline, typical(section.parameters))
-                | values
-            )
         return study.derive(study.settings | values)
 
     def trial(self) -> Iterator[str]:

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from episens.design import prior
+from episens.design.joint import Joint
 from episens.design.points import Points
 from episens.study.declarations import Design
 from episens.study.distributions import Distribution
+from episens.study.relations import Relations
 
 if TYPE_CHECKING:
     from episens.study.sections.sensitivity import Correlation, Sensitivity
@@ -24,14 +25,18 @@ _REFINEMENTS = 8
 
 
 def values(
-    parameters: Mapping[str, Distribution], size: int, seed: int, correlations: Sequence[Correlation] = ()
+    parameters: Mapping[str, Distribution], size: int, seed: int, relations: Relations | None = None
 ) -> dict[str, np.ndarray]:
-    return prior.transform(parameters, hypercube(size, prior.axes(parameters), correlations, seed))
+    joint = Joint(parameters, relations or Relations())
+    return joint.values(hypercube(size, joint.axes, (), seed), seed)
 
 
 def draw(section: Sensitivity, seed: int) -> Points:
-    size = section.size("lhs")
-    return Points(values(section.parameters, size, seed, section.correlations), np.arange(size))
+    joint, size = Joint.of(section), section.size("lhs")
+    unit = hypercube(size, joint.axes, section.correlations, seed)
+    if section.design:  # each of the user's rows once, in their order
+        unit[:, joint.axes.index(section.design.order[0])] = (np.arange(size) + 0.5) / size
+    return Points(joint.values(unit, seed), np.arange(size))
 
 
 def hypercube(size: int, names: list[str], correlations: Sequence[Correlation], seed: int) -> np.ndarray:
@@ -107,4 +112,4 @@ def _correlate(points: np.ndarray, target: np.ndarray, rng: np.random.Generator)
     return best
 
 
-DESIGN = Design("Latin hypercube", "draws", 1000, "Each costs one run.", draw, ("correlations",))
+DESIGN = Design("Latin hypercube", "draws", 1000, "Each costs one run.", draw, ("correlations", "design"))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from episens.design.joint import Joint
 from episens.design.points import Points
 from episens.study.declarations import Design
 from episens.study.distributions import Categorical, Distribution, Integer, LogUniform, Uniform
@@ -14,18 +15,37 @@ if TYPE_CHECKING:
     from episens.study.sections.sensitivity import Sensitivity
 
 
+# Tied inputs move together, from one draw to another; two uniform numbers lie a third apart on average.
+_TIED_STEP = 1 / 3
+
+
 def draw(section: Sensitivity, seed: int) -> Points:
     """A stream a trajectory, so that noise cancels in each step."""
-    count, inputs = section.size("morris"), len(section.parameters)
+    joint, movers, ties = Joint.of(section), section.movers, section.ties
+    count, inputs = section.size("morris"), len(movers)
     # Drawn a trajectory at a time, so that more trajectories leave the first ones as they were.
     order, place, direction = np.random.default_rng(seed).random((count, 3, inputs)).transpose(1, 0, 2)
     turn = order.argsort(axis=1).argsort(axis=1)
     values = {}
-    for column, (name, distribution) in enumerate(section.parameters.items()):
-        start, end = _move(distribution, section.levels, place[:, column], direction[:, column])
+    for column, (name, members) in enumerate(movers.items()):
+        if name in ties:
+            drawn = joint.only(members).sample(2 * count, [seed, 3, column])
+            moves = {member: (drawn[member][::2], drawn[member][1::2]) for member in members}
+        else:
+            moves = {
+                name: _move(section.inputs[name], section.levels, place[:, column], direction[:, column])
+            }
         moved = np.arange(inputs + 1) > turn[:, column, None]
-        values[name] = np.where(moved, end[:, None], start[:, None]).ravel()
-    return Points(values, np.repeat(np.arange(count), inputs + 1))
+        for member, (start, end) in moves.items():
+            values[member] = np.where(moved, end[:, None], start[:, None]).ravel()
+    return Points({name: values[name] for name in section.inputs}, np.repeat(np.arange(count), inputs + 1))
+
+
+def _steps(section: Sensitivity) -> dict[str, float]:
+    inputs, ties = section.inputs, section.ties
+    return {
+        name: _TIED_STEP if name in ties else step(inputs[name], section.levels) for name in section.movers
+    }
 
 
 def step(distribution: Distribution, levels: int) -> float:
@@ -86,9 +106,9 @@ DESIGN = Design(
     50,
     "Each costs k + 1 runs.",
     draw,
-    ("levels",),
-    block=lambda section: len(section.parameters) + 1,
+    ("levels", "design"),
+    block=lambda section: len(section.movers) + 1,
     blocks="trajectories",
     instead="prcc or pawn for screening",
-    steps=lambda section: {name: step(each, section.levels) for name, each in section.parameters.items()},
+    steps=_steps,
 )

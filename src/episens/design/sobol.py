@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from episens.design.joint import Joint
 from episens.design.points import Points
 from episens.study.declarations import Design
 
@@ -25,7 +26,8 @@ def draw(section: Sensitivity, seed: int) -> Points:
     """Points made from A share its stream, so an inert input changes nothing at all."""
     from scipy.stats import qmc
 
-    count, inputs = section.size("sobol"), len(section.parameters)
+    joint = Joint.of(section)
+    count, inputs = section.size("sobol"), len(joint.axes)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")  # any size is valid, if less even
         base = qmc.Sobol(2 * inputs, bits=_BITS, rng=np.random.default_rng(seed)).random(count)
@@ -33,12 +35,12 @@ def draw(section: Sensitivity, seed: int) -> Points:
 
     factors = list(section.factors.values())
     made_from_b = np.arange(section.block("sobol")) > len(factors)
+    a, b = joint.values(base[:, :inputs], seed), joint.values(base[:, inputs:], seed + 1)
     values = {}
-    for column, (name, distribution) in enumerate(section.parameters.items()):
+    for name in section.inputs:
         swapped = [name in members for members in factors]
         from_b = made_from_b ^ [False, *swapped * (2 if section.second_order else 1), False]
-        a, b = distribution.ppf(base[:, column]), distribution.ppf(base[:, inputs + column])
-        values[name] = np.where(from_b, b[:, None], a[:, None]).ravel()
+        values[name] = np.where(from_b, b[name][:, None], a[name][:, None]).ravel()
     return Points(values, (2 * np.arange(count)[:, None] + made_from_b).ravel())
 
 
@@ -48,7 +50,7 @@ DESIGN = Design(
     1024,
     "Best a power of two. Each costs k + 2 runs for k inputs or groups; 2k + 2 with second order.",
     draw,
-    ("groups", "second_order"),
+    ("groups", "second_order", "design"),
     block=lambda section: len(section.factors) * (2 if section.second_order else 1) + 2,
     blocks="blocks",
     instead="lmg for shares of variance, or delta or pawn",

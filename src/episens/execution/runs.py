@@ -143,16 +143,23 @@ class Recipe:
     unseen: Collection[str] = ()
     """Values that the model never gets, so that runs which differ only in them are one run."""
 
+    def numbers(self, points: Mapping[str, np.ndarray], names: Collection[str]) -> dict[str, np.ndarray]:
+        """Those of `names` that vary between `points`, ready for arithmetic."""
+        numbers = {name: points[name] for name in names if name in points}
+        for name, column in numbers.items():
+            if column.dtype == object:
+                texts, place = np.unique(column, return_inverse=True)
+                unset = self.fixed.get(name)
+                numbers[name] = np.array([json.loads(text) if text else unset for text in texts], float)[
+                    place
+                ]
+        return numbers
+
     def _with_derived(self, points: Mapping[str, np.ndarray], count: int) -> Mapping[str, np.ndarray]:
         if not self.derived:
             return points
         relations = Relations(self.derived, fixed=self.fixed)
-        numbers = {name: points[name] for name in relations.ingredients if name in points}
-        for name, column in numbers.items():
-            if column.dtype == object:
-                unset = self.fixed.get(name)
-                numbers[name] = np.array([json.loads(text) if text else unset for text in column], object)
-        found = relations.derive(numbers)
+        found = relations.derive(self.numbers(points, relations.ingredients))
         return {**points, **{name: np.full(count, found[name]) for name in self.derived if name in found}}
 
     def runs(self, points: Mapping[str, np.ndarray], streams: np.ndarray) -> Runs:

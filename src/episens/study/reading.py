@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from episens.errors import EpisensError
 from episens.study.checks.consistency import inconsistencies
+from episens.study.inputs.files import with_files
 from episens.study.schema import Study
 from episens.tables.documents import read_yaml
 
@@ -73,13 +74,22 @@ def _problem(document: Any, error: Any) -> tuple[str, str]:
 
 def read_study(path: Path) -> Study:
     """The study, checked as far as it can be without its model."""
+    return read_with_files(path)[0]
+
+
+def read_with_files(path: Path) -> tuple[Study, list[str]]:
+    """The same, with the files of ranges and draws that it names."""
     document = read_yaml(path)
     if document is None:
         raise EpisensError(f"{path}: is empty; `episens init` writes a study to start from")
+    try:
+        document, files = with_files(document, path.parent)
+    except EpisensError as error:
+        raise EpisensError(f"{path}: {error}") from None
     try:
         study = Study.model_validate(document)
     except ValidationError as error:
         refuse(path, (_problem(document, detail) for detail in error.errors()))
         raise
     refuse(path, inconsistencies(study))
-    return study
+    return study, files

@@ -1,6 +1,7 @@
 """How a study's inputs depend on each other: `derived` and `constraints`, for numbers or arrays of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
@@ -32,19 +33,23 @@ Derived = Annotated[
 Constraints = Annotated[list[Annotated[str, AfterValidator(lambda text: condition(text) and text)]], Listed]
 
 
+@dataclass(frozen=True)
 class Relations:
     """`derived` comes ingredients first, as a study keeps it. `fixed` stands in for values that are not given."""
 
-    def __init__(
-        self,
-        derived: Mapping[str, str] | None = None,
-        constraints: Sequence[str] = (),
-        fixed: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.derived, self.constraints, self.fixed = derived or {}, constraints, fixed or {}
+    derived: Mapping[str, str] = field(default_factory=dict)
+    constraints: Sequence[str] = ()
+    fixed: Mapping[str, Any] = field(default_factory=dict)
 
     def holding(self, values: Mapping[str, Any]) -> "Relations":
-        return Relations(self.derived, self.constraints, {**self.fixed, **values})
+        return replace(self, fixed={**self.fixed, **values})
+
+    def bearing_on(self, names: Iterable[str]) -> "Relations":
+        """With only the constraints that depend on any of `names`."""
+        wanted = set(names)
+        return replace(
+            self, constraints=[text for text, used in self.links.items() if wanted.intersection(used)]
+        )
 
     def derive(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """`values`, and each derived value whose ingredients are known, worked out afresh."""
@@ -72,6 +77,19 @@ class Relations:
         for verdict in self.verdicts(values).values():
             met = met & verdict
         return np.asarray(met)
+
+    def breach(self, values: Mapping[str, Any]) -> tuple[int, str] | None:
+        """The first row that breaks a constraint, and how."""
+        for text, holds in self.verdicts(values).items():
+            if not holds.all():
+                row, known = int(holds.argmin()), {**self.fixed, **self.derive(values)}
+                found = {
+                    name: np.broadcast_to(known[name], holds.shape).flat[row]
+                    for name in condition(text).names
+                }
+                shown = ", ".join(f"{name} is {float(value):g}" for name, value in found.items())
+                return row, f"breaks the constraint {text}: {shown}"
+        return None
 
     def sources(self, names: Iterable[str]) -> list[str]:
         """`names`, with each derived value replaced by the inputs that it comes from."""

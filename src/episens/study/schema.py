@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, JsonValue, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, JsonValue, ValidationInfo, field_validator, model_validator
 
 from episens.study.base import (
     Count,
@@ -19,6 +19,7 @@ from episens.study.base import (
     for_all,
 )
 from episens.study.distributions import Distribution, Parameters
+from episens.study.inputs.ties import Setting
 from episens.study.relations import Constraints, Derived, Relations
 from episens.study.sections.calibration import Calibration
 from episens.study.sections.model import ModelSpec, from_text
@@ -121,6 +122,15 @@ class Study(Section):
         if size > MAX_SCENARIOS:
             raise ValueError(f"the grids make {size:,} scenarios; the limit is {MAX_SCENARIOS:,}")
         return grids
+
+    @model_validator(mode="after")
+    def _tie_inputs(self) -> Self:
+        if section := self.sensitivity:
+            held = self.all_scenarios.get(section.scenario, {}) if section.scenario else {}
+            priors = self.calibration.parameters if self.calibration and self.ensemble == "posterior" else {}
+            calibrated = {name: prior for name, prior in priors.items() if name not in held}
+            vars(self)["sensitivity"] = section.within(Setting(self.relations, calibrated))
+        return self
 
     def grid_levels(self, grid: str) -> dict[str, dict[str, Any]]:
         """Each scenario of a grid by its name, `grid/axis=level,axis=level`, with its level on each axis."""

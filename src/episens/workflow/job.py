@@ -1,6 +1,7 @@
 """One job of the workflow: a stage of one study's plan."""
 
 import gc
+import json
 import os
 import resource
 import sys
@@ -18,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from episens.calibration.loss import Loss, needed_outputs
+from episens.design.feasible import central
 from episens.errors import EpisensError
 from episens.execution.outcomes import observed_outputs
 from episens.execution.reads import Ledger, Watch, changed_during_run
@@ -27,10 +29,12 @@ from episens.execution.sources import digest
 from episens.execution.store import Store
 from episens.interface import Output
 from episens.results.atomic import write_text
-from episens.results.formats import read_json
-from episens.study.checks.compatibility import typical
+from episens.results.formats import read_arrow, read_json
 from episens.study.declarations import DESIGNS
+from episens.study.inputs.files import rows_of
+from episens.study.inputs.ties import CALIBRATION, DESIGN, Table
 from episens.study.schema import Study
+from episens.study.sections.sensitivity import Sensitivity
 from episens.study.targets import Data, Target
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.plan import ERRORS, PLAN, READS, Plan
@@ -89,7 +93,9 @@ class Job:
         assert self.study.calibration
         study, store = self.study, replace(self, design="trial").store
         fixed = study.derive(
-            study.settings | study.changes_for("fits") | typical(self.study.calibration.parameters)
+            study.settings
+            | study.changes_for("fits")
+            | central(study, "calibration.parameters", Path(self.plan.folder))
         )
         runs = Runs(1, fixed, seeds=np.ones(1, int) if self.model["stochastic"] else None)
         keys = runs.keys(self.plan.identity, self.plan.named)
@@ -117,6 +123,25 @@ class Job:
             return study.settings | study.calibration.compare[study.baseline]
         fitted = read_json(self.results / "calibration.json")
         return study.settings | fitted.get("refits", {}).get(study.baseline, fitted["best_values"])
+
+    @property
+    def sensitivity(self) -> Sensitivity | None:
+        """The section with all that drawing from it takes: the baseline, the posterior's rows and the user's."""
+        section = self.study.sensitivity
+        if not section or (self.step.startswith("sample") and self.design not in DESIGNS):
+            return None
+        tables: dict[str, Table] = {}
+        if section.design:
+            tables[DESIGN] = rows_of(section.design, Path(self.plan.folder))
+        if carried := section.tabled.get(CALIBRATION):
+            drawn = read_arrow(self.results / "work" / "draws.parquet")
+            columns = {name: drawn[name].to_numpy() for name in carried}
+            tables[CALIBRATION] = {
+                name: np.array(list(map(json.loads, column)), object) if column.dtype == object else column
+                for name, column in columns.items()
+            }
+        relations = self.study.relations.holding(self.baseline | self.study.changes_for("lhs"))
+        return section.within(replace(section.setting, relations=relations, tables=tables))
 
     @property
     def recipe(self) -> Recipe:

@@ -37,6 +37,11 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
         effects = np.einsum("ij,ijk->ik", moves, changes)
         unit = spread / sample.steps[variable.name]
         yield _index("mu_star", variable.name, mu_star[position], means(np.abs(effects)), sample.size, unit)
+        if variable.tied:
+            yield undefined(
+                "sigma", variable.name, f"{variable.name} moves from draw to draw, in no one direction"
+            )
+            continue
         if len(variable.levels) > 2:
             yield undefined("sigma", variable.name, f"the categories of {variable.name} have no order")
             continue

@@ -113,7 +113,7 @@ def scatter(analysis: Analysis, found: Draws) -> list[Picture]:
     assert section is not None
     ranked: Sequence[str] = list(analysis.ranked(analysis.lead).index) if analysis.lead else []
     members = [member for name in ranked for member in section.factors.get(name, [name])]
-    order = [name for name in dict.fromkeys([*members, *section.parameters]) if name in section.parameters]
+    order = [name for name in dict.fromkeys([*members, *section.inputs]) if name in section.inputs]
     names = order[:MOST_PANELS]
     inputs = found.inputs(source, names, MOST_AVERAGED)
     if inputs.empty or not analysis.lead:
@@ -128,7 +128,7 @@ def scatter(analysis: Analysis, found: Draws) -> list[Picture]:
         row, column = divmod(index, columns)
         up = f"Output ({analysis.unit.symbol})" if analysis.unit.symbol else "Output"
         axes = chart.panel(source.labels.input_axis(name), "" if column else up, row, column)
-        _scatter_panel(axes, inputs[name], values, shown, section.parameters[name].dist)
+        _scatter_panel(axes, inputs[name], values, shown, section.inputs[name].dist)
         if column:
             axes.set_yticks([])
     caption = joined(

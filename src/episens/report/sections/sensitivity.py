@@ -47,10 +47,15 @@ def _method(source: Stored) -> str:
     replicates = source.study.replicates.sensitivity
     sizes = [f"{section.size(design):,} {DESIGNS[design].counted}" for design in section.designs]
     place = f" in the scenario {source.labels.case(section.scenario)}" if section.scenario else ""
+    if section.design and "lhs" in section.designs:
+        sizes[section.designs.index("lhs")] = f"the {section.design.count:,} rows of {section.design.file}"
+    tied = [f"{listing(members)} ({name})" for name, members in section.ties.items() if len(members) > 1]
     pairs = [f"{' and '.join(link.between)} ({link.rho:g})" for link in section.correlations]
     return joined(
-        f"{count(len(section.parameters), 'input was', 'inputs were')} varied{place}, with {listing(sizes)}.",
+        f"{count(len(section.inputs), 'input was', 'inputs were')} varied{place}, with {listing(sizes)}.",
         f"Each point is the mean of {replicates:,} replicates." if replicates > 1 else "",
+        f"Drawn together: {'; '.join(tied)}." if tied else "",
+        f"Every run meets {listing(source.study.constraints)}." if source.study.constraints else "",
         f"Rank correlations: {listing(pairs)}." if pairs else "",
         "The indices hold for the ranges under Inputs: a wider range gives an input a larger share.",
         "All of them are in indices.csv.",

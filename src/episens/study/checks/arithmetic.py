@@ -1,7 +1,8 @@
 """Checks of `derived` and `constraints`. Each yields the key at fault and what is wrong."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from episens.errors import suggestion
@@ -78,21 +79,36 @@ def _dead_ends(study: Study, model: Model) -> Problems:
             )
 
 
+def near_misses(study: Study, model: Model) -> Iterator[str]:
+    """Warnings of derived values that nothing takes, where that may be a slip."""
+    used = {*model.inputs, *study.nuisance, *(name for _, name in _uses(study))}
+    set_here = {name for _, values in (*study.assignments(), *study.ranges()) for name in values}
+    free = [name for name in model.inputs if name not in {*set_here, *study.derived}]
+    for name in (name for name in study.derived if name not in used):
+        if (hint := suggestion(name, free)).endswith("?"):
+            yield f"derived.{name} is only for the tables, since the model has no such input{hint}"
+
+
 def _is_varied(study: Study, name: str) -> bool:
     return any(name in values for key, values in (*study.assignments(), *study.ranges()) if key != "settings")
 
 
-def value_problems(study: Study, model: Model, values: Mapping[str, Any], point: bool) -> Iterator[str]:
-    """What is wrong with one set of values. A `point` is run as it stands, so it must meet the constraints."""
+def value_problems(
+    study: Study, model: Model, values: Mapping[str, Any], uncertain: Collection[str]
+) -> Iterator[str]:
+    """What is wrong with one set of values. Those that are `uncertain` only stand in for draws or fits."""
     relations = study.relations
     found = relations.derive(values)
     for name in (name for name in study.derived if name in model.inputs):
-        if name not in found:
-            missing = next(each for each in relations.sources([name]) if each not in values)
-            yield f"derived.{name} needs {missing}, which has no value here; give it one under settings"
-        elif point and not math.isfinite(found[name]):
+        sources = relations.sources([name])
+        if missing := [each for each in sources if each not in values]:
+            yield f"derived.{name} needs {missing[0]}, which has no value here; give it one under settings"
+        elif not math.isfinite(found[name]) and not any(each in uncertain for each in sources):
             yield f"derived.{name} is {found[name]} here"
-    for text, holds in relations.verdicts(values).items() if point else ():
-        if not holds:
-            shown = ", ".join(f"{name} is {found[name]:g}" for name in condition(text).names)
-            yield f"breaks the constraint {text}: {shown}"
+    for text, sources in relations.links.items():
+        if missing := [each for each in sources if each not in values and each in model.inputs]:
+            yield f"the constraint {text} needs {missing[0]}, which has no value here; give it one under settings"
+    open_ = relations.bearing_on(uncertain).constraints
+    settled = replace(relations, constraints=[text for text in study.constraints if text not in open_])
+    if breach := settled.breach(values):
+        yield breach[1]

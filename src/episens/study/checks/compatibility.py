@@ -12,7 +12,7 @@ from episens.errors import InputError, suggestion
 from episens.interface import Input, Model, Output
 from episens.study.checks.arithmetic import name_problems, value_problems
 from episens.study.checks.consistency import Problems, own_columns, unknown
-from episens.study.distributions import Categorical, Distribution
+from episens.study.distributions import Categorical, Column, Distribution, Share, typical
 from episens.study.schema import Study
 
 _CORNERS = 32
@@ -68,12 +68,15 @@ def _range_problem(name: str, spec: Input, distribution: Distribution) -> str | 
         return None
     if not spec.numeric:
         return f"{name} is not a number; vary it with {{dist: categorical, values: [...]}}"
-    if spec.kind == "integer" and distribution.dist != "integer":
+    if spec.kind == "integer" and isinstance(distribution, Column) and not distribution.whole:
+        return f"{name} is a whole number, and the design has other values"
+    if spec.kind == "integer" and distribution.dist not in ("integer", "design"):
         return f"{name} is a whole number; vary it with {{dist: integer, low: ..., high: ...}}"
     low, high = distribution.support()
     never_zero = distribution.dist in ("lognormal", "gamma", "exponential", "weibull") and low == 0
+    edges = (math.ulp(0) if never_zero else low, high)
     try:
-        for edge in (math.ulp(0) if never_zero else low, high):
+        for edge in (math.ulp(0), math.nextafter(1, 0)) if isinstance(distribution, Share) else edges:
             spec.accept(name, min(max(edge, -1e300), 1e300))
     except InputError:
         remedy = (
@@ -86,13 +89,10 @@ def _range_problem(name: str, spec: Input, distribution: Distribution) -> str | 
 def _extremes(distribution: Distribution) -> list[Any]:
     if isinstance(distribution, Categorical):
         return distribution.values
+    if isinstance(distribution, Share | Column):  # their ends do not come together
+        return list(typical({"": distribution}).values())
     edges = distribution.support()
     return list(edges) if math.isfinite(sum(edges)) else distribution.ppf(np.array([0.001, 0.999])).tolist()
-
-
-def typical(parameters: Mapping[str, Distribution]) -> dict[str, Any]:
-    """The median of each distribution."""
-    return {name: distribution.ppf(np.array([0.5])).tolist()[0] for name, distribution in parameters.items()}
 
 
 def _corners(parameters: Mapping[str, Distribution]) -> Iterator[dict[str, Any]]:
@@ -122,17 +122,26 @@ def _cases(study: Study) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]
         )
 
 
+def _uncertain(study: Study, key: str, values: Mapping[str, Any]) -> set[str]:
+    """The values of a case that only stand in for draws or fits."""
+    section = study.calibration
+    fitted = section and study.baseline not in section.compare and not key.startswith("calibration")
+    unknown = set(section.parameters) if section and fitted else set()
+    return unknown | set(values) if key.endswith(".parameters") else unknown - set(values)
+
+
 def _combinations(study: Study, model: Model) -> Problems:
     reported, unseen = set(), study.unseen(model.inputs)
     for key, values, underneath in _cases(study):
-        point = not key.endswith("parameters")
-        if problems := list(value_problems(study, model, underneath | values, point)):
+        uncertain = _uncertain(study, key, values)
+        if problems := list(value_problems(study, model, underneath | values, uncertain)):
             yield key, problems[0]
             continue
-        if not study.allowed(underneath | values):
-            continue
+        derived = study.derive(underneath | values)
+        if not study.allowed(derived) or any(math.isinf(derived.get(name, 0)) for name in study.derived):
+            continue  # no run is made at this end of the ranges
         try:
-            model.prepare({n: v for n, v in study.derive(underneath | values).items() if n not in unseen})
+            model.prepare({n: v for n, v in derived.items() if n not in unseen})
         except Exception as error:  # a model's own check may raise anything
             names = getattr(error, "names", ())
             if here := [name for name in names if name in values]:

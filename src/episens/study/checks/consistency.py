@@ -8,6 +8,7 @@ import numpy as np
 from episens.errors import suggestion
 from episens.results.formats import FIT_COLUMNS, RUN_COLUMNS
 from episens.study.base import MAX_RUNS
+from episens.study.checks.tied import tie_problems
 from episens.study.declarations import DESIGNS, METHODS
 from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
@@ -37,6 +38,7 @@ def inconsistencies(study: Study) -> Problems:
     yield from _refits(study)
     yield from _nuisance(study)
     yield from _grids(study)
+    yield from tie_problems(study)
     yield from _presentation(study)
     if study.sensitivity:
         yield from unknown(
@@ -177,10 +179,10 @@ def _groups(section: Sensitivity) -> Problems:
     home: dict[str, str] = {}
     for group, members in section.groups.items():
         key = f"sensitivity.groups.{group}"
-        if group in section.parameters and group not in members:
+        if group in section.inputs and group not in members:
             yield key, "an input has that name; choose another"
         for name in members:
-            yield from unknown(key, name, section.parameters, "among sensitivity.parameters")
+            yield from unknown(key, name, section.inputs, "among sensitivity.parameters")
             if home.setdefault(name, group) != group:
                 yield key, f"{name} is also in the group {home[name]}"
 

@@ -19,7 +19,7 @@ from episens.study.base import (
     for_all,
 )
 from episens.study.declarations import DESIGNS, METHODS
-from episens.study.distributions import Parameters
+from episens.study.sections.varied import Varied
 
 MethodName: Any = Annotated[Literal[tuple(METHODS)], Folded]
 _SIZES: dict[str, Any] = {
@@ -40,11 +40,9 @@ class Correlation(Section):
     """Spearman's coefficient."""
 
 
-class Sensitivity(Section):
+class Sensitivity(Varied):
     """Which inputs drive the outputs."""
 
-    parameters: Parameters
-    """The inputs to vary, each with its distribution."""
     outputs: Names = []
     """The outputs to analyse; by default all."""
     methods: Annotated[list[MethodName], Listed, AfterValidator(lambda names: list(dict.fromkeys(names)))] = (
@@ -59,8 +57,6 @@ class Sensitivity(Section):
     """A scenario whose changes apply to every run; by default none."""
     correlations: list[Correlation] = []
     """Rank correlations. `sobol` and `morris` refuse them."""
-    groups: dict[str, Annotated[Names, Field(min_length=1)]] = {}
-    """Named sets of inputs that `lmg`, `sobol` and `shapley` treat as one. Other inputs stand alone."""
     second_order: bool = False
     """Also estimate Sobol indices of pairs."""
     levels: Annotated[Whole, Field(ge=2, le=1000, multiple_of=2)] = 4
@@ -80,17 +76,8 @@ class Sensitivity(Section):
     def design_of(self, method: str) -> str:
         return "lhs" if method in self.emulated else METHODS[method].design
 
-    @property
-    def factors(self) -> dict[str, list[str]]:
-        """Each group, and each input outside the groups, with its members, in the order of `parameters`."""
-        home = {member: group for group, members in self.groups.items() for member in members}
-        factors: dict[str, list[str]] = {}
-        for name in self.parameters:
-            factors.setdefault(home.get(name, name), []).append(name)
-        return factors
-
     def size(self, design: str) -> int:
-        return getattr(self.samples, design)
+        return self.design.count if self.design and design == "lhs" else getattr(self.samples, design)
 
     def block(self, design: str) -> int:
         """The points that one sample of `design` takes."""

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from episens.design.feasible import unmet
 from episens.errors import EpisensError
 from episens.execution import sources
 from episens.execution.adapters.loading import Loaded, load_model
 from episens.execution.reads import Ledger
-from episens.study.checks.arithmetic import with_defaults
+from episens.study.checks.arithmetic import near_misses, with_defaults
 from episens.study.checks.compatibility import incompatibilities
-from episens.study.reading import read_study, refuse
+from episens.study.distributions import POOR_MATCH, misfits
+from episens.study.reading import read_with_files, refuse
 from episens.study.schema import Study
 from episens.study.targets import Data, Target, percentage_warnings
 from episens.workflow.planning.dependencies import Dependencies, find_dependencies
@@ -33,7 +35,7 @@ class Inspection:
 
 
 def inspect_study(path: Path, results: Path | None = None) -> Inspection:
-    study, folder = read_study(path), path.absolute().parent.resolve()
+    (study, tables), folder = read_with_files(path), path.absolute().parent.resolve()
     ledger = Ledger(results.resolve() / READS, folder) if results else None
     with contextlib.chdir(folder):
         imported_before = set(sys.modules)
@@ -44,8 +46,10 @@ def inspect_study(path: Path, results: Path | None = None) -> Inspection:
         imported = set(sys.modules) - imported_before
         study = with_defaults(study, loaded.model)
         refuse(path, incompatibilities(study, loaded.model))
+        refuse(path, unmet(study, folder))
         dependencies = find_dependencies(study, loaded, listed, imported, ledger)
     files = dict(dependencies.files)
+    files |= {os.path.relpath(folder / table, folder): sources.digest(folder / table) for table in tables}
     data = Data()
     if study.calibration:
         from episens.study.data.tables import read_data
@@ -76,6 +80,11 @@ def _blaming(path: Path, key: str) -> Iterator[None]:
 def _warnings(study: Study, loaded: Loaded, targets: list[Target]) -> list[str]:
     proportions = [name for name, output in loaded.model.outputs.items() if output.unit == "proportion"]
     warnings = list(percentage_warnings(targets, proportions))
+    warnings += near_misses(study, loaded.model)
+    for key, parameters in study.ranges():
+        warnings += [
+            f"{key}.{name}: {text}." for name, miss, text in misfits(parameters) if miss > POOR_MATCH
+        ]
     if study.calibration and study.baseline == "best":
         warnings += [
             f"{name} is both under settings and calibrated; the fitted value is the one used."

@@ -10,13 +10,14 @@ from episens.results.formats import (
     write_parquet,
 )
 from episens.study.schema import Study
+from episens.study.sections.sensitivity import Sensitivity
 from episens.tables.reading import write_csv
 from episens.workflow.run_tables import require_few_failures
 
 
-def main(study: Study, results: Path, require_current: Callable[[], None]) -> None:
-    assert study.sensitivity
-    for design in study.sensitivity.designs:
+def main(study: Study, sensitivity: Sensitivity, results: Path, require_current: Callable[[], None]) -> None:
+    study = study.model_copy(update={"sensitivity": sensitivity})
+    for design in sensitivity.designs:
         require_few_failures(study, results, design)
     analysis = analyse_study(study, results, derive_seed(study.seed, "bootstrap"))
     require_current()

@@ -132,7 +132,7 @@ def main(
     if not ranked:
         reason = next(iter(table["error"].drop_null().to_pylist()), None) or loss.why_undefined(table)
         raise EpisensError(f"no fit could be run again with all its outputs: {reason}")
-    best, space = next(iter(ranked)), Space(section.parameters)
+    best, space = next(iter(ranked)), Space(section.parameters, study.relations.holding(recipe.fixed))
     losses = dict(zip(fits["name"], fits["loss"], strict=True))
     optima = distinct_optima(ranked, losses, space, loss.likelihood)
     limit = good_limit(loss, losses[best], len(section.parameters))

@@ -22,6 +22,7 @@ from episens.results.formats import (
     read_parquet,
     write_json,
 )
+from episens.study.relations import Relations
 from episens.study.schema import Study
 from episens.study.sections.calibration import Calibration
 from episens.workflow.run_tables import require_few_failures
@@ -39,16 +40,16 @@ def _best_draws(
             f"calibration.targets: {loss.why_undefined(next(store.find(keys).chunks(loss.replicates)))}"
         )
     best = usable.sort_values(["loss", "run_id"]).head(starts)
-    draws = replace(runs, fixed={}).take(best["run_id"].to_numpy()).rows()
+    draws = replace(runs, fixed={}).without(recipe.derived).take(best["run_id"].to_numpy()).rows()
     return list(zip(draws, best["loss"], strict=True))
 
 
-def _refit(objective: Objective, section: Calibration, name: str, optimiser: str) -> dict[str, Any]:
+def _refit(
+    objective: Objective, section: Calibration, relations: Relations, name: str, optimiser: str
+) -> dict[str, Any]:
     refit = section.refits[name]
-    held, space = (
-        section.compare[refit.start],
-        Space({key: section.parameters[key] for key in refit.parameters}),
-    )
+    held = section.compare[refit.start]
+    space = Space({key: section.parameters[key] for key in refit.parameters}, relations.holding(held))
     start = space.decode(space.encode(held))
     fit = optimise(
         lambda sets: objective([{**held, **each} for each in sets]),
@@ -78,9 +79,10 @@ def main(
     require_few_failures(study, results, "calibration")
     rough = recipe.seed is not None or any(each.discrete for each in section.parameters.values())
     optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
+    relations = study.relations.holding(recipe.fixed)
     search = partial(
         optimise,
-        space=Space(section.parameters),
+        space=Space(section.parameters, relations),
         optimiser=optimiser,
         budget=section.budget,
         likelihood=loss.likelihood,
@@ -90,7 +92,8 @@ def main(
         objective = Objective(loss, recipe, runner, worker, searched, recorder)
         fits = in_lockstep([partial(search, start=start) for _, (start, _) in starts], objective)
         refits = {
-            name: _refit(objective, section, name, optimiser) for name in list(section.refits)[batch::jobs]
+            name: _refit(objective, section, relations, name, optimiser)
+            for name in list(section.refits)[batch::jobs]
         }
     rows = [
         {"rank": rank, "start_loss": start_loss} | asdict(fit)

@@ -1,6 +1,6 @@
 """Draw a design, and deal the runs not yet made to its batches: one row group each."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from episens.design import lhs
 from episens.design.crossed import as_columns, crossed
 from episens.design.points import Points
+from episens.errors import EpisensError
 from episens.execution.runs import Recipe, columns_of, derive_seed, key_array
 from episens.execution.store import Store
 from episens.results.formats import (
@@ -18,18 +19,23 @@ from episens.results.formats import (
 )
 from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
+from episens.study.sections.sensitivity import Sensitivity
 
 
-def points_of(study: Study, design: str) -> Points:
-    seed = derive_seed(study.seed, design)
+def points_of(study: Study, design: str, fixed: Mapping[str, Any] | None = None) -> Points:
+    seed, relations = derive_seed(study.seed, design), study.relations.holding(fixed or {})
     if design == "calibration" and (section := study.calibration):
-        return Points(lhs.values(section.parameters, section.samples, seed), np.zeros(section.samples, int))
+        return Points(
+            lhs.values(section.parameters, section.samples, seed, relations), np.zeros(section.samples, int)
+        )
     if design == "assumptions" and (assumed := study.assumptions):
-        return Points(lhs.values(assumed.parameters, assumed.samples, seed), np.arange(assumed.samples))
+        return Points(
+            lhs.values(assumed.parameters, assumed.samples, seed, relations), np.arange(assumed.samples)
+        )
     return DESIGNS[design].draw(study.sensitivity, seed)
 
 
-def _draws(study: Study, results: Path, design: str) -> Points:
+def _draws(study: Study, results: Path, design: str, fixed: Mapping[str, Any]) -> Points:
     """The design's points before any crossing with scenarios, as columns of numbers or JSON text."""
     if design == "scenarios":
         return Points({}, np.zeros(1, int))
@@ -39,7 +45,7 @@ def _draws(study: Study, results: Path, design: str) -> Points:
             return Points(columns_of(list(good.values())), np.zeros(len(good), int))
         drawn = read_arrow(results / "work" / "draws.parquet")
         return Points({name: drawn[name].to_numpy() for name in drawn.column_names}, np.arange(len(drawn)))
-    values, streams = points_of(study, design)
+    values, streams = points_of(study, design, fixed)
     return Points(as_columns(values), streams)
 
 
@@ -54,10 +60,32 @@ def _scenarios(study: Study, results: Path, design: str, drawn: Collection[str])
     return scenarios
 
 
-def main(study: Study, results: Path, design: str, jobs: int, recipe: Recipe, store: Store) -> None:
-    values, streams = _draws(study, results, design)
+def _require_allowed(study: Study, recipe: Recipe, points: Points, scenarios: list[str]) -> None:
+    """Whether a scenario meets the constraints may depend on fitted or drawn values, which are known only here."""
+    relations = study.relations.holding(recipe.fixed)
+    numbers = recipe.numbers(points.values, {name for names in relations.links.values() for name in names})
+    if breach := relations.breach(numbers):
+        name = scenarios[breach[0] * len(scenarios) // len(points.stream)]
+        raise EpisensError(
+            f"with fitted or drawn values, the scenario {name} {breach[1]}; change the scenario or the constraint"
+        )
+
+
+def main(
+    study: Study,
+    sensitivity: Sensitivity | None,
+    results: Path,
+    design: str,
+    jobs: int,
+    recipe: Recipe,
+    store: Store,
+) -> None:
+    values, streams = _draws(
+        study.model_copy(update={"sensitivity": sensitivity}), results, design, recipe.fixed
+    )
     if scenarios := _scenarios(study, results, design, values):
         values, streams = crossed(values, len(streams), scenarios), np.tile(streams, len(scenarios))
+        _require_allowed(study, recipe, Points(values, streams), list(scenarios))
     table = recipe.to_table(recipe.runs(values, streams))
     unmade = store.unmade(key_array(table["key"]))
     folder = results / "work" / design
