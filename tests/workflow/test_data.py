@@ -8,6 +8,10 @@ import pytest
 from scipy import stats
 
 from tests.project import Project
+from tests.report.folders import Page
+from episens import load
+from episens.report.reading.data import observed, on_series
+from episens.report.reading.stored import Stored
 
 MODEL = """
     import numpy as np
@@ -112,3 +116,29 @@ def test_the_record_keeps_every_table(fitted):
     assert {"cases.csv", "surveys.csv"} <= set(
         json.loads((fitted.results / "provenance.json").read_bytes())["files"]
     )
+
+
+def test_the_report_speaks_of_dates_likelihoods_and_what_was_left_out(fitted):
+    page = Page(load(fitted.results))
+    assert "surveys.csv: the column rainfall is not used" in fitted.said
+    for said in (
+        "1 of the 28 cells of reported has no value and was skipped (line 17)",
+        "negative binomial with dispersion phi and scale reporting for cases.csv",
+        "within ±2 at 30 of the 30 targets",
+        "positive on 24 Feb 2020",
+    ):
+        assert said in page.text
+    assert "root-mean-square" not in page.text and "worse than a constant" not in page.text
+    [[_, data, model]] = page.rows_of("cases[15+] × reporting per 7 days on 23 Feb 2020")
+    assert int(data) == round(weekly(7, 0.75)) == pytest.approx(float(model.partition(" | ")[0]), rel=2e-3)
+    assert page.rows_of("positive on 14 Apr 2020")[0][1] == "49.9% | 4,988 of 10,000"
+    assert all("Mar" in text and "2020" in text for text in page.figure_texts if "Date" in text)
+    assert sum("Date" in text for text in page.figure_texts) == 4
+
+
+def test_the_line_is_scaled_and_per_period_as_the_data_are(fitted):
+    source = Stored(load(fitted.results))
+    line = observed(source)[0].lines(["start_1"])["start_1"]
+    assert line.mean == pytest.approx(weekly(line.times / 7, 0.25), rel=0.01)
+    assert on_series(source, "cases[0-14]").empty
+    assert on_series(source, "positive")["value"].tolist() == pytest.approx(total(np.array([40, 60, 100])) / 4e5, abs=1e-4)

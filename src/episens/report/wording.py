@@ -1,5 +1,6 @@
 """Numbers, units and names as the report writes them."""
 
+import contextlib
 import json
 import math
 import re
@@ -9,6 +10,7 @@ from os.path import commonprefix
 from typing import Any
 
 from episens.study.schema import Study
+from episens.study.sections.time import Time
 
 MISSING = "–"
 _PHRASE = re.compile("(.+)(,| among| at| by| for| in| over| under| with) ")
@@ -156,6 +158,12 @@ class Unit:
         return number(difference * self.scale, 2 if self.proportion else 3, signed=True)
 
 
+class TimeLabel(str):
+    """The label of an axis of time. A chart shows dates along it if it has a calendar."""
+
+    calendar: Time | None = None
+
+
 class Labels:
     """What the study and its model call things. The study's labels come first."""
 
@@ -168,7 +176,8 @@ class Labels:
         self._cells = {
             name: (grid, levels) for grid in study.grids for name, levels in study.grid_levels(grid).items()
         }
-        self.time = self._own.get("time", "Time")
+        self.time = TimeLabel(self._own.get("time", "Date" if study.time else "Time"))
+        self.time.calendar = study.time
 
     def description(self, name: str) -> str:
         members = listing(self._groups.get(name, []))
@@ -180,7 +189,13 @@ class Labels:
     def at(self, time: float | None) -> str:
         if time is None or math.isnan(time):
             return ""
-        return f" at {self.time.lower() if self.time.isalpha() else 'time'} {literal(float(time))}"
+        if calendar := self._study.time:
+            with contextlib.suppress(ValueError):
+                date = calendar.date_of(time)
+                clock = f" at {date:%H:%M}" * (calendar.unit == "day" and time % 1 > 0)
+                return f" on {date.day} {date:%b} {date.year}{clock}"
+        word = self.time.lower() if self.time.isalpha() and not calendar else "time"
+        return f" at {word} {literal(float(time))}"
 
     def named(self, name: str) -> str:
         """A name with its description."""

@@ -18,7 +18,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.transforms import Transform, blended_transform_factory
 
 from episens.report.blocks import Picture
-from episens.report.wording import printable
+from episens.report.figures.dates import show_dates
+from episens.report.wording import TimeLabel, printable
 
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222")
@@ -117,6 +118,8 @@ class Chart:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(3 if several else 6, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(_tick))
+        if isinstance(across, TimeLabel) and across.calendar:
+            show_dates(axes.xaxis, across.calendar, 7 if self.width / self._columns > 4 else 4)
         return axes
 
     def _row_frame(self) -> Transform:

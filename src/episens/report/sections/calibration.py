@@ -21,9 +21,11 @@ from episens.report.figures.chart import (
     point_style,
 )
 from episens.report.figures.plots import DATA, Marks, band_caption, draw_band, from_zero, row_chart
-from episens.report.reading.estimates import bands, estimate
+from episens.report.reading.data import Observed
+from episens.report.reading.estimates import estimate
 from episens.report.sections.fits import Fits
-from episens.report.wording import MISSING, count, fixed, joined, literal, number
+from episens.report.wording import MISSING, count, fixed, joined, listing, literal, number
+from episens.study.sections.targets import TargetTable
 
 MOST_FITS, MOST_PAIRED, MOST_CURVES, MOST_DOTS, MOST_TARGETS, MOST_OUTPUTS = 40, 7, 8, 16, 400, 4
 _LOSSES = {
@@ -34,20 +36,39 @@ _LOSSES = {
 
 
 def calibration_section(fits: Fits) -> Section:
-    section = fits.section
-    method = (
-        f"{count(section.samples, 'Latin hypercube draw')} of {count(len(section.parameters), 'parameter')} "
-        f"were scored against {count(len(fits.targets), 'target')} by the {_LOSSES[section.loss]}, "
-        f"and the best {len(fits.starts):,} optimised. The fits are local optima, not a posterior sample."
-    )
     blocks: list[Block] = [
-        Text(method),
+        Text(_method(fits)),
+        *(Text(note, tone="muted") for note in fits.source.calibration.get("notes", [])),
         _fits_table(fits),
         *_against_data(fits),
         *_pairs(fits),
         _misses(fits),
     ]
     return Section("Calibration", blocks)
+
+
+def _likelihood(table: TargetTable) -> str:
+    given = {"SD": table.sd, "dispersion": table.dispersion, "scale": table.scale}
+    parts = [f"{key} {literal(value)}" for key, value in given.items() if value]
+    return joined(str(table.likelihood).replace("_", " "), f"with {listing(parts)}" if parts else "", f"for {table.file}")
+
+
+def _method(fits: Fits) -> str:
+    section, replicates = fits.section, fits.source.study.replicates.calibration
+    loss = _LOSSES[section.loss]
+    if fits.likelihood:
+        loss = f"negative log-likelihood ({'; '.join(map(_likelihood, section.targets))})"
+    scored = f"{count(len(section.parameters), 'parameter')} were scored against {count(len(fits.targets), 'target')}"
+    runs = f"the mean of {replicates:,} runs" if replicates > 1 else "one run"
+    return joined(
+        f"{count(section.samples, 'Latin hypercube draw')} of {scored} by the {loss}, "
+        f"and the best {len(fits.starts):,} optimised. The fits are local optima, not a posterior sample."
+        if section.optimises
+        else f"Draws of {scored} by the {loss}. The best is shown here.",
+        f"The likelihood is taken of {runs} of the model, so it leaves out the model's own randomness."
+        if fits.likelihood and fits.source.model.get("stochastic")
+        else "",
+    )
 
 
 def _fits_table(fits: Fits) -> Table:
@@ -60,11 +81,11 @@ def _fits_table(fits: Fits) -> Table:
     rows: list[Row] = []
     for name in names:
         loss = (
-            Cell(number(fits.loss(name)))
+            Cell(fits.loss_text(name))
             if math.isfinite(fits.loss(name))
-            else Cell("failed", tone="caution")
+            else Cell("failed" if math.isnan(fits.loss(name)) else "infinite", tone="caution")
         )
-        if name in fits.finished and not fits.table["converged"][name]:
+        if fits.section.optimises and name in fits.finished and not fits.table["converged"][name]:
             loss = Cell(loss.text, ["not converged"])
         values = [_parameter_cell(fits, name, parameter) for parameter in fits.section.parameters]
         projected = [estimate_cell(summaries[o].loc[name], labels.unit(o).cell) for o in outputs]
@@ -94,22 +115,33 @@ def _parameter_cell(fits: Fits, name: str, parameter: str) -> Cell:
 
 def _against_data(fits: Fits) -> list[Block]:
     """A plot over time for the series with most targets, and a row for each of the other targets."""
-    sizes = fits.targets.dropna(subset="time").groupby("output", sort=False).size()
-    if len(sizes) > MOST_CURVES // 2:
-        sizes = sizes[sizes > 1]
-    drawn = list(sizes.sort_values(ascending=False, kind="stable").index[:MOST_CURVES])
-    blocks: list[Block] = [_curve(fits, output) for output in drawn]
-    rest = fits.targets[~fits.targets["output"].isin(drawn)]
-    units = rest["output"].map(lambda output: fits.source.labels.unit(output).name or output)
+    series = [group for group in fits.observed if group.rows["time"].notna().all()]
+    if len(series) > MOST_CURVES // 2:
+        series = [group for group in series if len(group.rows) > 1]
+    drawn = sorted(series, key=lambda group: -len(group.rows))[:MOST_CURVES]
+    blocks: list[Block] = [_curve(fits, group) for group in drawn]
+    rows = _target_rows(fits)
+    rest = rows.drop([place for group in drawn for place in group.rows.index])
+    units = [unit.name or output for unit, output in zip(rest["unit"], rest["output"], strict=True)]
     groups = [
-        rows[start : start + MOST_DOTS]
-        for _, rows in rest.groupby(units, sort=False)
-        for start in range(0, len(rows), MOST_DOTS)
+        alike[start : start + MOST_DOTS]
+        for _, alike in rest.groupby(np.array(units), sort=False)
+        for start in range(0, len(alike), MOST_DOTS)
     ]
-    blocks += [_dots(fits, rows) for rows in groups[:MOST_CURVES]]
+    blocks += [_dots(fits, alike) for alike in groups[:MOST_CURVES]]
     if left := sum(map(len, groups[MOST_CURVES:])):
         blocks.append(Text(f"Not plotted: {count(left, 'further target')}.", tone="muted"))
     return blocks
+
+
+def _target_rows(fits: Fits) -> pd.DataFrame:
+    """The targets with their titles and units, and the trials that turn counts into proportions."""
+    parts = [
+        group.rows.assign(title=[group.title(time) for time in group.rows["time"]], unit=group.unit)  # type: ignore[arg-type]
+        for group in fits.observed
+    ]
+    rows = pd.concat(parts).sort_index()
+    return rows.assign(se=fits.targets["se"], trials=rows["trials"].fillna(1))
 
 
 def _interval(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -118,20 +150,19 @@ def _interval(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def _data_caption(rows: pd.DataFrame) -> str:
-    return "Bars are the data's 95% intervals." if rows["se"].notna().any() else ""
+    return "Bars are the data's 95% intervals." if _interval(rows)[0].notna().any() else ""
 
 
-def _curve(fits: Fits, output: str) -> Picture:
-    labels, rows = fits.source.labels, fits.targets[fits.targets["output"] == output]
-    scale = labels.unit(output).scale
-    chart = Chart(f"{labels.title(output)}: fits and data")
-    axes = chart.panel(labels.time, labels.axis(output))
+def _curve(fits: Fits, group: Observed) -> Picture:
+    rows, scale = group.rows, group.unit.scale
+    chart = Chart(f"{group.name}: fits and data")
+    axes = chart.panel(fits.source.labels.time, group.axis)
     low, high = _interval(rows)
     if low.notna().any():
-        axes.vlines(rows["time"], scale * low, scale * high, color=INK, linewidth=0.9, zorder=4)
-    chart.key("Data", axes.plot(rows["time"], scale * rows["value"], **DATA)[0])
+        axes.vlines(rows["time"], group.shown(low), group.shown(high), color=INK, linewidth=0.9, zorder=4)
+    chart.key("Data", axes.plot(rows["time"], group.shown(rows["value"]), **DATA)[0])
     named = fits.named
-    found = bands(fits.source, "fits", output, list(dict.fromkeys([*named, *fits.finished[:MOST_FITS]])))
+    found = group.lines(list(dict.fromkeys([*named, *fits.finished[:MOST_FITS]])))
     for name, band in found.items():
         if name in named:
             chart.key(fits.label(name), draw_band(axes, band, scale, line_style(named.index(name))))
@@ -140,51 +171,63 @@ def _curve(fits: Fits, output: str) -> Picture:
                 "Other fits", axes.plot(band.times, scale * band.mean, color=GREY, lw=0.8, zorder=1.8)[0]
             )
     from_zero(axes)
-    return chart.picture(f"fit-{output}", joined(band_caption(list(found.values())), _data_caption(rows)))
+    caption = joined(
+        "Each period is drawn at its end." if group.spec.period else "",
+        band_caption(list(found.values())),
+        _data_caption(rows),
+    )
+    return chart.picture(f"fit-{group.output}", caption)
 
 
 def _dots(fits: Fits, rows: pd.DataFrame) -> Picture:
-    labels = fits.source.labels
-    unit = labels.unit(rows["output"].iloc[0])
+    unit = rows["unit"].iloc[0]
     low, high = _interval(rows)
+    scale = unit.scale / rows["trials"]
     data = {"color": INK, "marker": "D", "markersize": 3.5}
-    marks = [Marks("Data", unit.scale * rows["value"], unit.scale * low, unit.scale * high, data)]
+    marks = [Marks("Data", scale * rows["value"], scale * low, scale * high, data)]
     marks += [
-        Marks(fits.label(name), unit.scale * fits.modelled[name][rows.index], style=point_style(index))
+        Marks(fits.label(name), scale * fits.modelled[name][rows.index], style=point_style(index))
         for index, name in enumerate(fits.named)
     ]
-    names = [labels.title(output, time) for output, time in zip(rows["output"], rows["time"], strict=True)]
-    chart = row_chart("Fits and data", names, marks, f"Value ({unit.symbol})" if unit.symbol else "Value")
+    across = f"Value ({unit.symbol})" if unit.symbol else "Value"
+    chart = row_chart("Fits and data", list(rows["title"]), marks, across)
     return chart.picture(f"fit-targets-{rows['output'].iloc[0]}", _data_caption(rows))
 
 
 def _misses(fits: Fits) -> Section:
-    labels, names = fits.source.labels, fits.named
+    names, suffix = fits.named, "" if fits.likelihood else "SE"
     misses = {name: fits.misses(name) for name in names}
-    shown = fits.targets[:MOST_TARGETS]
+    shown = _target_rows(fits)[:MOST_TARGETS]
     rows: list[Row] = []
     for index, target in enumerate(shown.to_dict("records")):
-        unit = labels.unit(target["output"])
-        title = joined(labels.title(target["output"], target["time"]), unit.heading and f"({unit.heading})")
-        error = [f"SE {joined(number(unit.scale * target['se'], 2), unit.step)}"] if target["se"] > 0 else []
-        cells = [_miss_cell(unit.cell(fits.modelled[name][index]), misses[name][index]) for name in names]
-        rows.append([title, Cell(unit.cell(target["value"]), error), *cells])
-    judged = bool(fits.targets["se"].notna().any())
+        unit, trials = target["unit"], target["trials"]
+        title = joined(target["title"], unit.heading and f"({unit.heading})")
+        se = unit.scale * target["se"] / trials
+        details = [f"SE {joined(number(se, 2), unit.step)}"] if se > 0 else []
+        details += [f"{target['value']:,.0f} of {trials:,.0f}"] if trials > 1 else []
+        cells = [
+            _miss_cell(unit.cell(fits.modelled[name][index] / trials), misses[name][index], suffix) for name in names
+        ]
+        rows.append([title, Cell(unit.cell(target["value"] / trials), details), *cells])
+    judged = not fits.likelihood and bool(fits.targets["se"].notna().any())
     caption = joined(
         "A miss is model minus data, in standard errors (SE); those beyond two are marked." if judged else "",
+        "Deviance residuals are above 0 where the model is above the data; those beyond two are marked."
+        if fits.likelihood
+        else "",
         "An interval counts as 3.92 SE." if fits.targets["low"].notna().any() else "",
         f"The first {len(shown)} targets are shown." if len(shown) < len(fits.targets) else "",
     )
     table = Table(["Target", "Data", *map(fits.label, names)], rows, caption)
-    return folded(
-        "Each target beside the fits" + (", with misses in standard errors" if judged else ""), table
-    )
+    extra = ", with deviance residuals" if fits.likelihood else ", with misses in standard errors" * judged
+    return folded(f"Each target beside the fits{extra}", table)
 
 
-def _miss_cell(text: str, miss: float) -> Cell:
+def _miss_cell(text: str, miss: float, suffix: str) -> Cell:
     if math.isnan(miss):
         return Cell(text)
-    return Cell(text, [f"{fixed(miss, 1, signed=True)} SE"], "caution" if abs(miss) > 2 else "")
+    size = "impossible" if math.isinf(miss) else joined(fixed(miss, 1, signed=True), suffix)
+    return Cell(text, [size], "caution" if abs(miss) > 2 else "")
 
 
 def _pairs(fits: Fits) -> list[Picture]:

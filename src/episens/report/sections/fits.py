@@ -5,14 +5,15 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
+from episens.calibration.optima import good_limit, poor_limit
 from episens.report.blocks import Text
-from episens.report.reading.estimates import bands, estimate
+from episens.report.reading.data import fit_values, loss_of, observed
+from episens.report.reading.estimates import estimate
 from episens.report.reading.stored import Stored
-from episens.report.wording import count, joined, listing, literal, number, sentence
+from episens.report.wording import count, fixed, joined, listing, literal, number, sentence
 
-MUCH_WORSE = 4.0
-"""A ratio of losses: twice the root-mean-square error."""
 _SE_IN_INTERVAL = 2 * 1.959963984540054
 
 
@@ -35,25 +36,29 @@ class Fits:
         self.error_name = f"a root-mean-square {'relative ' if section.loss == 'relative' else ''}error"
         self.targets = targets.assign(se=targets["se"].fillna(implied)).reset_index(drop=True)
         self.named = list(dict.fromkeys([self.best, *self.compared]))
-        self.modelled = self._modelled(self.named)
+        self.observed = observed(source)
+        self._loss, self.likelihood = loss_of(self.observed), section.likelihood
+        self._predicted = np.full((len(self.named), len(targets)), np.nan)
+        for group in self.observed:
+            self._predicted[:, group.rows.index] = group.predictions(self.named)
+        given = [fit_values(source, name) for name in self.named]
+        self._values = {key: [values[key] for values in given] for key in section.nuisance}
+        self.modelled = pd.DataFrame(self._loss.expected(self._predicted, self._values).T, columns=self.named)
+        """What each named set expects of each target, in the data's unit."""
 
     def loss(self, name: str) -> float:
         return float(self.table["loss"][name])
 
-    def _modelled(self, names: list[str]) -> pd.DataFrame:
-        """What each named set gives for each target."""
-        modelled = pd.DataFrame(np.nan, index=self.targets.index, columns=names)
-        for output, rows in self.targets.groupby("output", sort=False):
-            if rows["time"].isna().all():
-                means = estimate(self.source, "fits", str(output), names)[0]["mean"]
-                modelled.loc[rows.index, :] = means.to_numpy()
-                continue
-            for name, band in bands(self.source, "fits", str(output), names).items():
-                modelled.loc[rows.index, name] = [band.at(time) for time in rows["time"]]
-        return modelled
+    def loss_text(self, name: str) -> str:
+        """Log-likelihoods are compared by their differences, so they keep their decimals."""
+        loss = self.loss(name)
+        return fixed(loss, 2) if self.likelihood and abs(loss) < 1e6 else number(loss)
 
     def misses(self, name: str) -> pd.Series:
-        """Model minus data, in standard errors; NaN where a target has none."""
+        """Deviance residuals, or else model minus data in standard errors; NaN where a target has none."""
+        if self.likelihood:
+            residuals = self._loss.residuals(self._predicted, self._values)
+            return pd.Series(residuals[self.named.index(name), : len(self.targets)])
         return (self.modelled[name] - self.targets["value"]) / self.targets["se"].where(lambda se: se > 0)
 
     def error(self, name: str) -> str:
@@ -63,15 +68,15 @@ class Fits:
             return f"{number(100 * root, 2)}%"
         if self.section.loss == "gaussian":
             return f"{number(root, 2)} standard errors"
-        units = {self.source.labels.unit(output) for output in self.targets["output"]}
+        units = {group.unit for group in self.observed}
         unit = units.pop()
         return number(root, 2) if units else joined(number(root * unit.scale, 2), unit.step)
 
+    def about_as_good(self, name: str) -> bool:
+        return self.loss(name) <= good_limit(self._loss, self.loss(self.best), len(self.section.parameters))
+
     def much_worse(self, name: str) -> bool:
-        """Whether a set is far behind the best fit, by an error that is not itself negligible."""
-        size = float((self.targets["value"] ** 2).mean())
-        negligible = {"relative": 0.01**2, "gaussian": 1.0, "squared": 0.01**2 * size}[self.section.loss]
-        return self.loss(name) > max(MUCH_WORSE * self.loss(self.best), negligible)
+        return self.loss(name) > poor_limit(self._loss, self.loss(self.best), len(self.section.parameters))
 
     def label(self, name: str) -> str:
         return fit_label(self.source, name)
@@ -87,6 +92,7 @@ def fit_findings(fits: Fits, outputs: list[str]) -> list[Text]:
         Text(
             "", "Calibration", points=[_quality(fits), _optima(fits), _bounds(fits), *_spread(fits, outputs)]
         ),
+        *_scatter(fits),
         *_baseline(fits),
         *(
             Text(sentence(text), "Calibration", "caution")
@@ -95,7 +101,30 @@ def fit_findings(fits: Fits, outputs: list[str]) -> list[Text]:
     ]
 
 
+def _scatter(fits: Fits) -> list[Text]:
+    """A caution if the deviance is over twice its degrees of freedom, and further above them than chance allows."""
+    freedom = len(fits.targets) - len(fits.section.parameters)
+    deviance = float((fits.misses(fits.best) ** 2).sum())
+    if not fits.likelihood or freedom < 1 or deviance < 2 * freedom or chdtrc(freedom, deviance) > 0.001:
+        return []
+    # An SD that is fitted makes the deviance the number of targets, whatever the freedom left.
+    if deviance < 1.5 * len(fits.targets):
+        return []
+    text = (
+        f"The data lie further from the best fit than their likelihood allows: the deviance is {number(deviance)}, "
+        f"where about {freedom:,} is expected. Intervals from it would be too narrow. Mend the model, or calibrate "
+        "the scatter: an sd, or the dispersion of a negative_binomial."
+    )
+    return [Text(text, "Calibration", "caution")]
+
+
 def _quality(fits: Fits) -> str:
+    if fits.likelihood:
+        within = int((fits.misses(fits.best).abs() <= 2).sum())
+        return (
+            f"The best fit, {fits.best}, has a negative log-likelihood of {fits.loss_text(fits.best)}. "
+            f"Its deviance residuals are within ±2 at {within:,} of the {count(len(fits.targets), 'target')}."
+        )
     text = (
         f"The best fit, {fits.best}, has a loss of {number(fits.loss(fits.best))}, "
         f"{fits.error_name} of {fits.error(fits.best)}."
@@ -112,6 +141,8 @@ def _quality(fits: Fits) -> str:
 
 def _optima(fits: Fits) -> str:
     failed = len(fits.starts) - len(fits.finished)
+    if not fits.section.optimises:
+        return "It is the best of the sampler's draws, and was not optimised."
     if len(fits.starts) == 1:
         return "There was one start, so a better optimum may lie elsewhere."
     reached = count(len(fits.optima), "distinct optimum", "distinct optima")
@@ -154,7 +185,7 @@ def _spread(fits: Fits, outputs: list[str]) -> list[str]:
     labels, sentences = fits.source.labels, []
     section = fits.source.study.calibration
     under = f" in the scenario “{labels.case(section.scenario)}”" if section and section.scenario else ""
-    close = [name for name in fits.finished if not fits.much_worse(name)]
+    close = [name for name in fits.finished if fits.about_as_good(name)]
     for output in outputs:
         summary, time = estimate(fits.source, "fits", output, fits.finished)
         means, unit = summary["mean"].where(summary["runs"] == summary["total"]), labels.unit(output)
@@ -172,12 +203,15 @@ def _spread(fits: Fits, outputs: list[str]) -> list[str]:
 
 
 def _baseline(fits: Fits) -> list[Text]:
-    if fits.baseline == fits.best or not math.isfinite(fits.loss(fits.baseline)):
+    if fits.baseline == fits.best or math.isnan(fits.loss(fits.baseline)):
         return []
-    errors = (
-        f"{fits.error_name} of {fits.error(fits.baseline)} against {fits.error(fits.best)} "
-        f"(loss {number(fits.loss(fits.baseline))} against {number(fits.loss(fits.best))})"
-    )
+    errors = f"{fits.loss_text(fits.baseline)} against {fits.loss_text(fits.best)}"
+    if math.isinf(fits.loss(fits.baseline)):
+        errors = "an infinite loss"
+    elif fits.likelihood:
+        errors = f"a negative log-likelihood of {errors}"
+    else:
+        errors = f"{fits.error_name} of {fits.error(fits.baseline)} against {fits.error(fits.best)} (loss {errors})"
     if not fits.much_worse(fits.baseline):
         text = f"The study starts from the set “{fits.baseline}”, not the best fit. That set has {errors}."
         return [Text(text, "Baseline")]
