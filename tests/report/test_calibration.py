@@ -99,7 +99,8 @@ def test_each_target_and_pair_is_drawn(page):
 
 
 @pytest.mark.parametrize(
-    ("best", "paper", "warned"), [(0.01, 0.041, True), (0.01, 0.039, False), (1e-20, 1e-10, False), (0.013**2, 0.04**2, False)]
+    ("best", "paper", "warned"),
+    [(0.01, 0.041, True), (0.01, 0.039, False), (1e-20, 1e-10, False), (0.013**2, 0.04**2, False)],
 )
 def test_a_baseline_is_much_worse_at_twice_an_error_that_matters(tmp_path, best, paper, warned):
     fits = Fits(Stored(calibrated(tmp_path, (best, best, best, paper, NAN))))

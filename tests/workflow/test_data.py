@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.project import Project
-from tests.report.folders import Page
 from episens import load
 from episens.report.reading.data import observed, on_series
 from episens.report.reading.stored import Stored
+from tests.project import Project
+from tests.report.folders import Page
 
 MODEL = """
     import numpy as np
@@ -141,4 +141,6 @@ def test_the_line_is_scaled_and_per_period_as_the_data_are(fitted):
     line = observed(source)[0].lines(["start_1"])["start_1"]
     assert line.mean == pytest.approx(weekly(line.times / 7, 0.25), rel=0.01)
     assert on_series(source, "cases[0-14]").empty
-    assert on_series(source, "positive")["value"].tolist() == pytest.approx(total(np.array([40, 60, 100])) / 4e5, abs=1e-4)
+    assert on_series(source, "positive")["value"].tolist() == pytest.approx(
+        total(np.array([40, 60, 100])) / 4e5, abs=1e-4
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from episens.errors import suggestion
 from episens.interface import Output
+from episens.study.strata import output_of
 
 _INTERVAL_IN_SE = 2 * 1.959963984540054
 
@@ -76,9 +77,16 @@ def match_output(name: str, outputs: Mapping[str, object]) -> str:
     return name
 
 
+def spelled(name: str, outputs: Mapping[str, object]) -> str:
+    """As `match_output`, but also for a stratum of an output that a model declares whole."""
+    if (exact := match_output(name, outputs)) in outputs:
+        return exact
+    return match_output(output_of(name), outputs) + name.removeprefix(output_of(name))
+
+
 def output_of_heading(heading: str, outputs: Mapping[str, object]) -> str | None:
     """The output that a column is named after. `0-14` names `cases[0-14]`, if nothing else has that stratum."""
-    if (name := match_output(heading, outputs)) in outputs:
+    if output_of(name := spelled(heading, outputs)) in outputs or name in outputs:
         return name
     strata = [
         name for name in outputs if "[" in name and _loosely(name.partition("[")[2]) == _loosely(heading)

@@ -19,13 +19,17 @@ class _Dates(Locator):
         low, high = sorted(self.axis.get_view_interval())
         try:
             ends = [self._calendar.date_of(time).replace(tzinfo=dt.UTC) for time in (low, high)]
-            ticks = num2date(AutoDateLocator(dt.UTC, 3, self._most).tick_values(*ends), dt.UTC)  # type: ignore[arg-type]
+            ticks = num2date(AutoDateLocator(dt.UTC, 3, self._most).tick_values(*ends), dt.UTC)
         except (ValueError, OverflowError):  # beyond the calendar
             return MaxNLocator(self._most).tick_values(low, high)
         times = [time for tick in ticks if low <= (time := self._calendar.time_of(tick)) <= high]
         # Ticks start again with each month, which can put two side by side.
         room = (high - low) / (1.5 * self._most)
-        return [time for time, after in zip(times, [*times[1:], 2 * high - low], strict=False) if after - time >= room]
+        return [
+            time
+            for time, after in zip(times, [*times[1:], 2 * high - low], strict=False)
+            if after - time >= room
+        ]
 
 
 class _Labels(Formatter):
@@ -50,7 +54,10 @@ class _Labels(Formatter):
             parts = [(f"{date:%b}", str(date.year)) for date in dates]
         else:
             return [str(date.year) for date in dates]
-        return [top if at and below == parts[at - 1][1] else f"{top}\n{below}" for at, (top, below) in enumerate(parts)]
+        return [
+            top if at and below == parts[at - 1][1] else f"{top}\n{below}"
+            for at, (top, below) in enumerate(parts)
+        ]
 
 
 def show_dates(axis: Axis, calendar: Time, most: int) -> None:

@@ -58,8 +58,13 @@ class Observed:
         rows = self.rows.sort_values("time")
         ends, lengths = rows["time"].to_numpy(), (rows["time"] - rows["since"]).to_numpy()
         if np.allclose(lengths, lengths[0]):  # the line can then run between and beyond the data
-            ends, lengths = np.union1d(band.times[band.times >= band.times[0] + lengths[0]], ends), lengths[:1]
-        rises = factor * np.array([interpolate(run, ends) - interpolate(run, ends - lengths) for run in band.curves])
+            ends, lengths = (
+                np.union1d(band.times[band.times >= band.times[0] + lengths[0]], ends),
+                lengths[:1],
+            )
+        rises = factor * np.array(
+            [interpolate(run, ends) - interpolate(run, ends - lengths) for run in band.curves]
+        )
         sd = rises.std(axis=0, ddof=min(1, len(rises) - 1))
         return Band(ends, rises.mean(axis=0), margin(sd, len(rises)), [(ends, rise) for rise in rises])
 
@@ -75,7 +80,10 @@ class Observed:
         """A row for each fit, as `Loss.predictions` gives them, from the mean over its replicates."""
         predicted = np.full((len(fits), len(self.rows)), np.nan)
         if self.rows["time"].isna().all():
-            return np.zeros_like(predicted) + estimate(self.source, "fits", self.output, fits)[0][["mean"]].to_numpy()
+            return (
+                np.zeros_like(predicted)
+                + estimate(self.source, "fits", self.output, fits)[0][["mean"]].to_numpy()
+            )
         ends, starts = (self.rows[name].to_numpy() for name in ("time", "since"))
         for name, band in bands(self.source, "fits", self.output, fits).items():
             runs = [
@@ -116,7 +124,9 @@ def loss_of(groups: list[Observed]) -> Loss:
     for group in groups:
         spec = group.spec
         for place, row in group.rows.to_dict("index").items():
-            given = {str(key): cell for key, cell in row.items() if isinstance(cell, str) or not math.isnan(cell)}
+            given = {
+                str(key): cell for key, cell in row.items() if isinstance(cell, str) or not math.isnan(cell)
+            }
             targets[place] = Target(
                 **given, likelihood=spec.likelihood, spread=spec.sd or spec.dispersion, scale=spec.scale
             )
@@ -129,4 +139,6 @@ def fit_values(source: Stored, name: str) -> Mapping[str, float]:
     assert fits is not None
     row = fits[fits["name"] == name].iloc[0]
     fixed = study.derive(study.settings | study.changes_for("fits"))
-    return {key: float(row[key] if pd.notna(row.get(key)) else fixed.get(key, np.nan)) for key in study.nuisance}
+    return {
+        key: float(row[key] if pd.notna(row.get(key)) else fixed.get(key, np.nan)) for key in study.nuisance
+    }

@@ -50,7 +50,11 @@ def calibration_section(fits: Fits) -> Section:
 def _likelihood(table: TargetTable) -> str:
     given = {"SD": table.sd, "dispersion": table.dispersion, "scale": table.scale}
     parts = [f"{key} {literal(value)}" for key, value in given.items() if value]
-    return joined(str(table.likelihood).replace("_", " "), f"with {listing(parts)}" if parts else "", f"for {table.file}")
+    return joined(
+        str(table.likelihood).replace("_", " "),
+        f"with {listing(parts)}" if parts else "",
+        f"for {table.file}",
+    )
 
 
 def _method(fits: Fits) -> str:
@@ -206,7 +210,8 @@ def _misses(fits: Fits) -> Section:
         details = [f"SE {joined(number(se, 2), unit.step)}"] if se > 0 else []
         details += [f"{target['value']:,.0f} of {trials:,.0f}"] if trials > 1 else []
         cells = [
-            _miss_cell(unit.cell(fits.modelled[name][index] / trials), misses[name][index], suffix) for name in names
+            _miss_cell(unit.cell(fits.modelled[name][index] / trials), misses[name][index], suffix)
+            for name in names
         ]
         rows.append([title, Cell(unit.cell(target["value"] / trials), details), *cells])
     judged = not fits.likelihood and bool(fits.targets["se"].notna().any())

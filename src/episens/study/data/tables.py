@@ -11,7 +11,8 @@ from episens.interface import Output
 from episens.study.data.times import TimeColumn, When
 from episens.study.schema import Study
 from episens.study.sections.targets import TargetTable
-from episens.study.targets import Data, Target, match_output, output_of_heading, target_problem, value_problem
+from episens.study.strata import output_of, stratum
+from episens.study.targets import Data, Target, output_of_heading, spelled, target_problem, value_problem
 from episens.tables.reading import Table
 
 _ERRORS = ("se", "low", "high")
@@ -110,17 +111,13 @@ class _Reader:
             return {self._required("value", "a long table"): None}
         if self.spec.columns:
             return {self._required(name, "columns"): output for name, output in self.spec.columns.items()}
-        known = (
-            {name.partition("[")[0]: 0 for name in self.outputs if "[" in name}
-            if self.strata
-            else self.outputs
-        )
+        known = {output_of(name): 0 for name in self.outputs} if self.strata else self.outputs
         spare = [name for name in self.table.names if name not in self.used]
         columns = {name: output for name in spare if (output := output_of_heading(name, known))}
         if not columns and (self.outputs or not spare):
             raise self.table.error(
                 None,
-                f"no column is named after an output{' with strata' * bool(self.strata)}; in the study, give "
+                f"no column is named after an output; in the study, give "
                 f"columns: {{COLUMN: OUTPUT}}. The columns are {', '.join(self.table.names)}"
                 + f", and the outputs {', '.join(list(self.outputs)[:20])}"
                 * bool(self.outputs),
@@ -147,7 +144,7 @@ class _Reader:
         strata = zip(*map(self.table.texts, self.strata), strict=True)
         for row, labels in enumerate(strata):
             if names[row] and all(labels):
-                names[row] = f"{names[row]}[{','.join(labels)}]"
+                names[row] = stratum(names[row], *labels)
             elif output or any(labels):
                 names[row] = None
         return names
@@ -206,12 +203,16 @@ class _Reader:
             self._check_repeats(rows, unused)
         targets = []
         for column, rows in found.items():
-            spelled = {
-                name: match_output(name, self.outputs) for name in {each.output for each in rows.values()}
+            names = {name: spelled(name, self.outputs) for name in {each.output for each in rows.values()}}
+            wholes = {
+                name: self.outputs[output_of(name)]
+                for name in names.values()
+                if output_of(name) in self.outputs
             }
+            known = {**wholes, **self.outputs}
             for row, target in rows.items():
-                named = replace(target, output=spelled[target.output])
-                if problem := value_problem(named, self.loss) or target_problem(named, self.outputs):
+                named = replace(target, output=names[target.output])
+                if problem := value_problem(named, self.loss) or target_problem(named, known):
                     raise self.table.error(row, problem if self.long else f"column {column}: {problem}")
                 targets.append(named)
         if not targets:
