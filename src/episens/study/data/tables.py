@@ -53,7 +53,7 @@ class _Reader:
         self.warnings: list[str] = []
         for name in spec.ignore:
             self._required(name, "ignore")
-        self.long = not spec.columns and bool(self.table.find("output") or self.table.find("value"))
+        self.long = not spec.columns and bool(self.table.find("output"))
         self.strata = [self._required(name, "by") for name in spec.by]
         self.trials = self._trials()
         self.when = self._times(study)
@@ -118,7 +118,8 @@ class _Reader:
             raise self.table.error(
                 None,
                 f"no column is named after an output; in the study, give "
-                f"columns: {{COLUMN: OUTPUT}}. The columns are {', '.join(self.table.names)}"
+                f"columns: {{COLUMN: OUTPUT}}, or head a long table output, time, value. "
+                f"The columns are {', '.join(self.table.names)}"
                 + f", and the outputs {', '.join(list(self.outputs)[:20])}"
                 * bool(self.outputs),
             )
@@ -138,10 +139,15 @@ class _Reader:
             )
         return {name: self._numbers(heading) for name, heading in found.items()}
 
+    def _labels(self, heading: str) -> list[str]:
+        """A column of strata, in which NA may be a region, and is never the whole."""
+        texts = self.table.texts(heading)
+        return [text or cell for text, cell in zip(texts, self.table.cells(heading), strict=True)]
+
     def _names(self, output: str | None) -> list[str | None]:
         """The output of each row, with its stratum. In a long table, a row without one is the whole."""
         names: list[str | None] = [output] * len(self.rows) if output else self.table.texts("output")
-        strata = zip(*map(self.table.texts, self.strata), strict=True)
+        strata = zip(*map(self._labels, self.strata), strict=True)
         for row, labels in enumerate(strata):
             if names[row] and all(labels):
                 names[row] = stratum(names[row], *labels)
@@ -172,7 +178,7 @@ class _Reader:
             if (value := values[row]) is None or (self.trials[row] == 0 and value == 0):
                 continue
             if (name := names[row]) is None:
-                empty = next((each for each in self.strata if self.table.texts(each)[row] is None), "output")
+                empty = next((each for each in self.strata if not self._labels(each)[row]), "output")
                 raise self.table.error(row, f"{empty} is empty; fill it in or drop the row")
             if self.timed and self.when[row].time is None and (output or spec.period):
                 raise self.table.error(row, f"{self.timed} is empty; fill it in or drop the row")

@@ -122,7 +122,7 @@ class TimeColumn:
             date = next(text for text in typed if readings(text, self._year))
             raise self._fault(texts, date, f"is a date; in the study, {NEEDS_TIME}")
         if "week" in self.heading.casefold():  # under such a heading, 2020-05 is no month
-            typed = {text: re.sub(r"^(\d{4})[-/_ ]?(\d\d?)$", r"\1-W\2", text) for text in typed}
+            typed = {text: re.sub(r"^(\d{4})(?:[-/_ ]|(?=\d\d))(\d\d?)$", r"\1-W\2", text) for text in typed}
         column = read_dates(list(typed.values()), self.spec.date_order, self._year, "date_order:", "")
         for text in (text for text in typed if typed[text] in column.faults):
             raise self._fault(texts, text, column.faults[typed[text]])
