@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from episens.study.declarations import DESIGNS, METHODS
-from episens.study.distributions import shares_in
+from episens.study.distributions import Share, shares_in
 from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
 
@@ -14,6 +14,9 @@ def tie_problems(study: Study) -> Iterator[tuple[str, str]]:
         for group, members in calibrated.items():
             if 0 < len(taken := [name for name in members if name in parameters]) < len(members):
                 yield f"{key}.{taken[0]}", f"is a calibrated share of {group}; vary all the shares, or none"
+        for name, share in parameters.items():
+            if isinstance(share, Share) and not all(isinstance(parameters[each], Share) for each in share.alphas):
+                yield f"{key}.{share.group}", f"the design must give all the shares or none, and lacks {name}"
     if study.sensitivity:
         yield from _analysis(study.sensitivity)
 

@@ -75,6 +75,6 @@ def ties_among(
     groups: Mapping[str, Collection[str]],
 ) -> dict[str, list[str]]:
     """Each tie by its name. An input that a constraint only cuts short is a tie of one."""
-    sets = {**shares_in(inputs), **tables}
+    sets = {**tables, **shares_in(inputs)}
     found = joined(inputs, [*sets.values(), *relations.links.values()])
     return {named(members, {**groups, **sets}): members for members in found}
