@@ -7,11 +7,11 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from subprocess import PIPE, STDOUT
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from episens.api import shipped
 from episens.errors import EpisensError
@@ -59,6 +59,8 @@ def launch(
     retry_failed: bool = False,
     snakemake_args: Sequence[str] = (),
     on_line: Callable[[str], None] | None = None,
+    *,
+    name: str | None = None,
 ) -> Path:
     """Run the study and return its results folder. `on_line` is given each line that Snakemake prints."""
     if LOADING_VARIABLE in os.environ:
@@ -67,7 +69,7 @@ def launch(
         )
     if not study.is_file():
         raise EpisensError(f"{study}: there is no such study file; `episens init` writes one")
-    results = out / study.stem
+    results = out / (name or study.stem)
     fresh = [folder for folder in (results, *results.parents) if not folder.exists()]
     results.mkdir(parents=True, exist_ok=True)
     last: deque[str] = deque(maxlen=_LINES_SHOWN)
@@ -105,20 +107,45 @@ def progress_in(line: str) -> tuple[int, int] | None:
     return (int(match[1]), int(match[2])) if match else None
 
 
+@contextmanager
+def _as_file(study: Any, out: Path, name: str | None) -> Iterator[tuple[Path, str | None]]:
+    if name is not None and not (isinstance(name, str) and re.fullmatch(r"\w[^/\\\0]*", name)):
+        raise EpisensError(
+            f"name={name!r} cannot be a folder's name; start with a letter or a digit, and use no /"
+        )
+    if isinstance(study, str | os.PathLike):
+        yield Path(study), name
+    elif isinstance(study, Mapping):
+        from episens.api.dicts.running import study_file
+
+        with study_file(study, out / (name or "study")) as path:
+            yield path, name or "study"
+    else:
+        raise EpisensError(
+            f"a study is a file's path or a dict, not a {type(study).__name__}; "
+            'write episens.run({"model": f, "sensitivity": {"parameters": {"a": [0, 1]}}})'
+        )
+
+
 def run(
-    study: str | os.PathLike[str],
+    study: str | os.PathLike[str] | Mapping[str, Any],
     *,
+    name: str | None = None,
     cores: int | None = None,
     out: str | os.PathLike[str] = "results",
     profile: str | None = None,
     retry_failed: bool = False,
 ) -> "Results":
-    """Run a study file, or what of it is out of date, and return the results in `out/<study>`.
+    """Run a study, or what of it is out of date, and return the results in `out/<name>`.
 
+    study: a study file, or a dict with the same keys. A dict may hold a function as the model, DataFrames as
+        tables, a SALib problem as the parameters, and frozen distributions from `scipy.stats`.
+    name: by default the file's, or "study" for a dict.
     cores: how many to use; by default all.
     profile: a Snakemake profile, such as "slurm".
     retry_failed: make again the runs that failed.
     """
     from episens.results.folder import load
 
-    return load(launch(Path(study), Path(out), cores, profile, retry_failed))
+    with _as_file(study, Path(out), name) as (path, name):
+        return load(launch(path, Path(out), cores, profile, retry_failed, name=name))

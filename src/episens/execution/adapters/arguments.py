@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,7 @@ def pack(function: Callable[..., Any], study: Study, named: Sequence[str]) -> Pa
     """`function` as the study's `model.arguments` describes it. `named` are the inputs that the study gives."""
     arguments, form = list(inspect.signature(function).parameters.values()), study.model.arguments
     if form is None:
+        _require_names(function, arguments, study, named)
         return Packed(function, keyword_inputs(arguments, named))
     if not arguments or arguments[0].kind in (arguments[0].KEYWORD_ONLY, arguments[0].VAR_KEYWORD):
         raise EpisensError(f"{study.model.label} has no first argument to pass that in; delete `arguments`")
@@ -76,6 +78,31 @@ def pack(function: Callable[..., Any], study: Study, named: Sequence[str]) -> Pa
     call = _with_matrix if study.model.vectorized else _with_vector
     inputs = keyword_inputs(rest, named) | {name: Input() for name in vector}
     return Packed(_taking(call(function, vector), special), inputs, vector, warnings)
+
+
+def _require_names(
+    function: Any, arguments: list[inspect.Parameter], study: Study, named: Sequence[str]
+) -> None:
+    """Show the line to add for a function of one argument that must be meant to hold them all."""
+    own = [argument.name for argument in arguments]
+    required = [
+        argument
+        for argument in arguments
+        if argument.default is argument.empty and argument.name not in _SPECIAL
+    ]
+    if required != arguments[:1] or not required or required[0].kind > required[0].POSITIONAL_OR_KEYWORD:
+        return
+    strangers = [name for name in named if name not in (*own, *study.unseen(own))]
+    slip = len(strangers) == 1 and (own[0] in named or get_close_matches(strangers[0], own))
+    if not strangers or slip:
+        return
+    texts = getattr(getattr(function, "__code__", None), "co_consts", ())
+    likely, other = ("dict", "vector") if any(name in texts for name in strangers) else ("vector", "dict")
+    raise EpisensError(
+        f"{study.model.label} takes {own[0]}, and the study gives {', '.join(strangers[:5])}{', ...' * (len(strangers) > 5)}. "
+        f"If {own[0]} holds them all, write model: {{function: {study.model.label}, arguments: {likely}}} "
+        f"(or arguments: {other})"
+    )
 
 
 def _taking(function: Any, special: Sequence[inspect.Parameter]) -> Callable[..., Any]:

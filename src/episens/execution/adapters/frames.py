@@ -53,6 +53,8 @@ def indexed_by_time(table: Any, calendar: Time | None) -> Any:
 
 
 def _spread(table: Any, time: Any, levels: Sequence[Any]) -> Any:
+    if not are_times(table[time]):
+        raise RunFailed(f"the column {time} must hold numbers, or dates with the year first")
     others = [label for label in table if label != time and not is_dated(table[label])]
     strata = list(dict.fromkeys([*levels, *strata_among(table, others)]))
     if table[time].is_unique:

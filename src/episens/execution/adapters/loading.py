@@ -61,7 +61,7 @@ def load_model(study: Study) -> Loaded:
     }
     varied |= study.derived.keys()
     named = [name for name in (*study.settings, *sorted(varied)) if name not in study.nuisance]
-    reader = Reader(spec.outputs, getattr(study, "time", None))
+    reader = Reader(spec.outputs, study.time)
     if spec.command:
         return Loaded(_command(study, named), declared=False, reader=reader)
     module, target = _find(spec)

@@ -80,7 +80,7 @@ def _blaming(path: Path, key: str) -> Iterator[None]:
 def _warnings(study: Study, loaded: Loaded, targets: list[Target]) -> list[str]:
     proportions = [name for name, output in loaded.model.outputs.items() if output.unit == "proportion"]
     warnings = list(percentage_warnings(targets, proportions))
-    warnings += near_misses(study, loaded.model)
+    warnings += [*near_misses(study, loaded.model), *loaded.warnings]
     for key, parameters in study.ranges():
         warnings += [
             f"{key}.{name}: {text}." for name, miss, text in misfits(parameters) if miss > POOR_MATCH
