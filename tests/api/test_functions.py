@@ -56,7 +56,8 @@ def helper(x, power=1):
 
 def f(x):
     parts = [helper(x), sum(w * x for w in WEIGHTS), TABLE["size"].sum(), len(WORDS), DELAY.mean(), CURVE(2)]
-    return float(sum(parts) + Kind.MILD.value + Ward().free + kernel(x) + fibonacci(6) + double(x) + ("a" in {"a", "b", "c"}))
+    parts += [Kind.MILD.value, Ward().free, kernel(x), fibonacci(6), double(x)]
+    return float(sum(parts) + ("a" in {"a", "b", "c"}))
 
 described = episens.model(inputs={"x": episens.Input(1)}, outputs={"y": episens.Output()})(f)
 """

@@ -165,7 +165,11 @@ def test_a_normal_likelihood_takes_a_column_of_sds(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (column("01/02/2020", "02/02/2020"), {}, "may be 2020-02-01 or 2020-01-02; give date_order: dmy or mdy"),
+        (
+            column("01/02/2020", "02/02/2020"),
+            {},
+            "may be 2020-02-01 or 2020-01-02; give date_order: dmy or mdy",
+        ),
         (column("13/01/2020", "01/14/2020", "02/03/2020"), {}, "line 4: column date: '02/03/2020' may be"),
         (column("20-01-06", "20-01-13", "20-02-03"), {}, "give date_order: dmy or ymd"),
         (column("2020-06-01", "13/01/2020", "2020-03-02"), {}, "swapped by a spreadsheet"),
@@ -179,7 +183,11 @@ def test_a_normal_likelihood_takes_a_column_of_sds(read):
         (column(1, 2, heading="day"), {}, "has no column time or date"),
         ("time,reported\n1,2\n", {}, "no column is named after an output"),
         ("time,reported\n1,2\n", {"columns": {"reportd": "cases"}}, "did you mean reported?"),
-        ("output,time,age,value\ncases,1,0-14,3\ncases,1,15+,4\n", {}, "the unused column age tells them apart"),
+        (
+            "output,time,age,value\ncases,1,0-14,3\ncases,1,15+,4\n",
+            {},
+            "the unused column age tells them apart",
+        ),
         ("time,age,cases\n1,0-14,3\n2,,4\n", {"by": "age"}, "line 3: age is empty"),
         ("time,cases\n1,<5\n", {}, "'<5' is not a number"),
         ("time,cases\n1,2.5\n", {"likelihood": "poisson"}, "needs counts, not 2.5"),
@@ -188,8 +196,16 @@ def test_a_normal_likelihood_takes_a_column_of_sds(read):
         ("time,cases\n1,2\n", {"likelihood": "normal"}, "needs sd in the study"),
         ("time,cases\n1,7\n", {"likelihood": "binomial", "trials": 5}, "at least the count of 7, not 5"),
         (column(1), {"likelihood": "negative_binomial"}, "needs dispersion"),
-        (column(1), {"likelihood": "poisson", "sd": 2}, "sd applies only with likelihood: normal or lognormal"),
-        (column(1), {"scale": "rho"}, "targets[1].scale: rho is not a number, nor under calibration.parameters"),
+        (
+            column(1),
+            {"likelihood": "poisson", "sd": 2},
+            "sd applies only with likelihood: normal or lognormal",
+        ),
+        (
+            column(1),
+            {"scale": "rho"},
+            "targets[1].scale: rho is not a number, nor under calibration.parameters",
+        ),
         (column(1), {"scale": 0}, "expected a number above 0"),
     ],
 )
@@ -207,10 +223,16 @@ FITTED = {"parameters": {"s": [0, 1]}, "targets": [{"file": "a.csv", "likelihood
     [
         ({"calibration": FITTED | {"targets": [*FITTED["targets"], "b.csv"]}}, "b.csv has none"),
         ({"calibration": FITTED | {"loss": "squared"}}, "loss: squared does not apply"),
-        ({"calibration": FITTED | {"parameters": {"s": [-1, 1]}}}, "s: is the sd of a.csv, so it must be above 0"),
+        (
+            {"calibration": FITTED | {"parameters": {"s": [-1, 1]}}},
+            "s: is the sd of a.csv, so it must be above 0",
+        ),
         ({"calibration": FITTED | {"compare": {"paper": {"a": 1}}}}, "compare.paper: needs s"),
         (
-            {"scenarios": {"x": {}}, "published": [{"scenario": "x", "output": "y", "value": 1, "time": "2020-01-02"}]},
+            {
+                "scenarios": {"x": {}},
+                "published": [{"scenario": "x", "output": "y", "value": 1, "time": "2020-01-02"}],
+            },
             "published[1].time: 2020-01-02 is a date; say which date",
         ),
     ],

@@ -98,8 +98,9 @@ def _require_names(
         return
     texts = getattr(getattr(function, "__code__", None), "co_consts", ())
     likely, other = ("dict", "vector") if any(name in texts for name in strangers) else ("vector", "dict")
+    given = ", ".join(strangers[:5]) + ", ..." * (len(strangers) > 5)
     raise EpisensError(
-        f"{study.model.label} takes {own[0]}, and the study gives {', '.join(strangers[:5])}{', ...' * (len(strangers) > 5)}. "
+        f"{study.model.label} takes {own[0]}, and the study gives {given}. "
         f"If {own[0]} holds them all, write model: {{function: {study.model.label}, arguments: {likely}}} "
         f"(or arguments: {other})"
     )
