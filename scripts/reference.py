@@ -22,6 +22,7 @@ SECTIONS = {
     "`sensitivity`": schema.Sensitivity,
     "`sensitivity.samples`": sensitivity.Samples,
     "`sensitivity.correlations`, each": sensitivity.Correlation,
+    "`decision`": schema.Decision,
     "`replicates`": schema.Replicates,
     "`resources`": schema.Resources,
     "`published`, each": presentation.Published,

@@ -62,7 +62,7 @@ def test_equal_inputs_are_a_tie_and_need_no_more_samples():
 
 
 def test_nearly_tied_leaders_are_a_finding_and_no_caution():
-    found = verdicts("y = 1.05 * a + b + 0.5 * c")
+    found = verdicts("y = 1.05 * a + b + 0.5 * c", rows=300)
     assert found[0]["level"] == "good" and "nearly tied" in findings(found, "ranking")[0]["text"]
     assert "settle the order" in findings(found, "samples")[0]["text"]
 

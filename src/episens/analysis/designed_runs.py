@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from episens.analysis.decisions.runs import analyse_decision
 from episens.analysis.engine import Findings, Outputs
 from episens.analysis.moves import as_moved
 from episens.analysis.sample import Sample
 from episens.analysis.series import read_series, series_names
-from episens.analysis.variables import Variable, categorical
+from episens.analysis.variables import Variable, drawn
 from episens.analysis.verdict.emulator import with_emulator
 from episens.analysis.verdict.judge import judge
 from episens.errors import EpisensError, suggestion
 from episens.results.formats import RUN_COLUMNS, read_parquet
 from episens.study.declarations import DESIGNS
-from episens.study.distributions import Categorical
 from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
 
@@ -39,7 +39,7 @@ class _Design:
         runs = read_parquet(path)
         self.name, self.series = name, folder / "series" / f"{name}.parquet"
         self.methods = [
-            m for m in section.methods if section.design_of(m) == name and m not in section.emulated
+            m for m in section.decomposing if section.design_of(m) == name and m not in section.emulated
         ]
         self.stochastic = "replicate" in runs and "replicate" not in section.inputs
         self.points, self.replicates = (
@@ -57,7 +57,7 @@ class _Design:
         self._values = runs.loc[ok, self.scalars]
 
         firsts = np.argsort(slots)[:: self.replicates]
-        inputs = tuple(_variable(key, runs[key].iloc[firsts], section) for key in section.inputs)
+        inputs = tuple(drawn(key, runs[key].iloc[firsts], each) for key, each in section.inputs.items())
         steps = moves(section) if (moves := DESIGNS[name].steps) else {}
         factors = section.factors
         if steps and (ties := section.ties):
@@ -92,17 +92,10 @@ class _Design:
         return Outputs([name] * len(times), times, runs, [judged], note)
 
 
-def _variable(name: str, column: pd.Series, section: Sensitivity) -> Variable:
-    distribution = section.inputs[name]
-    if isinstance(distribution, Categorical):
-        return categorical(name, column, distribution.values)
-    return Variable(name, column.to_numpy(float))
-
-
 def _pool(section: Sensitivity, seed: int) -> list[Variable]:
     larger = section.model_copy(update={"samples": section.samples.model_copy(update={"lhs": _POOL})})
     values = DESIGNS["lhs"].draw(larger, seed).values
-    return [_variable(name, pd.Series(values[name]), section) for name in section.inputs]
+    return [drawn(name, pd.Series(values[name]), each) for name, each in section.inputs.items()]
 
 
 def _most_varied(values: np.ndarray) -> int:
@@ -136,6 +129,16 @@ def analyse_study(study: Study, folder: Path, seed: int) -> Analysis:
     section = study.sensitivity
     if section is None:
         raise EpisensError("the study has no sensitivity section")
+    parts = [_decompose(study, section, folder, seed)] if section.designs else []
+    if study.decision:
+        indices, summary = analyse_decision(study, folder, seed)
+        parts.append(Analysis(indices, {"decision": summary}))
+    diagnostics = {key: value for part in parts for key, value in part.diagnostics.items()}
+    indices = pd.concat([part.indices for part in parts], ignore_index=True)
+    return Analysis(indices, {"verdicts": [], "convergence": []} | diagnostics)
+
+
+def _decompose(study: Study, section: Sensitivity, folder: Path, seed: int) -> Analysis:
     designs = [_Design(name, study, section, folder, seed) for name in DESIGNS if name in section.designs]
     if designs[0].replicates > 1:
         designs[0].methods.append("noise")

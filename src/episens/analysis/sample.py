@@ -25,6 +25,8 @@ class Sample:
     block: int = 1
     steps: dict[str, float] = field(default_factory=dict)
     """In a Morris design, the length of each input's move."""
+    links: list[list[str]] = field(default_factory=list)
+    """For the value of information, the sets of inputs that depend on one another."""
 
     @property
     def size(self) -> int:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from episens.analysis.numerics.arithmetic import is_constant
+from episens.study.distributions import Categorical, Distribution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,3 +65,10 @@ def categorical(name: str, column: "pd.Series", order: Sequence[Any] = ()) -> Va
     levels = sorted(set(labels), key=lambda label: (place.get(label, len(place)), label))
     position = {label: float(code) for code, label in enumerate(levels)}
     return Variable(name, np.array([*(position[label] for label in labels), np.nan])[codes], tuple(levels))
+
+
+def drawn(name: str, column: "pd.Series", distribution: Distribution) -> Variable:
+    """A column of a study's runs."""
+    if isinstance(distribution, Categorical):
+        return categorical(name, column, distribution.values)
+    return Variable(name, column.to_numpy(float))

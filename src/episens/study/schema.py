@@ -18,10 +18,11 @@ from episens.study.base import (
     Whole,
     for_all,
 )
-from episens.study.distributions import Distribution, Parameters
+from episens.study.distributions import Distribution, Parameters, typical
 from episens.study.inputs.ties import Setting
 from episens.study.relations import Constraints, Derived, Relations
 from episens.study.sections.calibration import Calibration
+from episens.study.sections.decision import Decision
 from episens.study.sections.model import ModelSpec, from_text
 from episens.study.sections.presentation import Published, Report
 from episens.study.sections.sensitivity import Sensitivity
@@ -36,7 +37,7 @@ class Replicates(Section):
     calibration: Count = 1
     """For each draw, each step of the optimiser and each fit."""
     sensitivity: Count = 1
-    """For each point of the Latin hypercube, Sobol and Morris designs."""
+    """For each point of the Latin hypercube, Sobol and Morris designs, and of a decision."""
     scenarios: Count = 1
     """For each scenario."""
 
@@ -95,6 +96,8 @@ class Study(Section):
     grids: dict[str, Annotated[dict[str, Axis], Field(min_length=1)]] = {}
     """Named grids, each adding a scenario for every combination of its axes. An axis is an input with a list
     of values, or any name with a mapping of named changes."""
+    decision: Decision | None = None
+    """Choose between scenarios, and find which unknown is worth measuring."""
     published: list[Published] = []
     """Figures to show beside the computed ones."""
     assumptions: Assumptions | None = None
@@ -170,6 +173,8 @@ class Study(Section):
             crossed["projections"] = {first: every.get(first, {})} | every
         if self.assumptions:
             crossed["assumptions"] = {each.scenario: every.get(each.scenario, {}) for each in self.published}
+        if self.decision:
+            crossed["decision"] = {name: every.get(name, {}) for name in self.decision.options}
         return crossed
 
     @property
@@ -248,7 +253,19 @@ class Study(Section):
             points["projections"] = draws * len(self.crossed["projections"])
         if self.assumptions:
             points["assumptions"] = self.assumptions.samples * len(self.crossed["assumptions"])
+        if self.decision and self.sensitivity:
+            points["decision"] = self.sensitivity.size("lhs") * len(self.decision.options)
         return points
+
+    @property
+    def analysed(self) -> list[str]:
+        """The designs that the indices come from."""
+        return [*self.sensitivity.designs, *["decision"] * bool(self.decision)] if self.sensitivity else []
+
+    def stand_ins(self, required: Collection[str]) -> dict[str, Any]:
+        """Medians for the varied inputs that have no default, so that a decision's options also run as scenarios."""
+        varied = self.sensitivity.parameters if self.sensitivity and self.decision else {}
+        return {name: value for name, value in typical(varied).items() if name in required}
 
     def runs_per_sample(self, design: str) -> int:
         """The runs that come from one independent draw: a block or a trajectory, with its replicates."""

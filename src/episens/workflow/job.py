@@ -117,18 +117,20 @@ class Job:
     @property
     def baseline(self) -> dict[str, Any]:
         study = self.study
+        required = [name for name, spec in self.model["inputs"].items() if "default" not in spec]
+        given = study.stand_ins(required) | study.settings
         if not study.calibration:
-            return dict(study.settings)
+            return given
         if study.baseline in study.calibration.compare:
-            return study.settings | study.calibration.compare[study.baseline]
+            return given | study.calibration.compare[study.baseline]
         fitted = read_json(self.results / "calibration.json")
-        return study.settings | fitted.get("refits", {}).get(study.baseline, fitted["best_values"])
+        return given | fitted.get("refits", {}).get(study.baseline, fitted["best_values"])
 
     @property
     def sensitivity(self) -> Sensitivity | None:
         """The section with all that drawing from it takes: the baseline, the posterior's rows and the user's."""
         section = self.study.sensitivity
-        if not section or (self.step.startswith("sample") and self.design not in DESIGNS):
+        if not section or (self.step.startswith("sample") and self.design not in self.study.analysed):
             return None
         tables: dict[str, Table] = {}
         if section.design:
@@ -150,6 +152,8 @@ class Job:
             needed = needed_outputs(self.loss.targets)
         elif study.sensitivity and design in DESIGNS:
             needed = dict.fromkeys(study.sensitivity.outputs, inf) or None
+        elif design == "decision" and study.decision:
+            needed = {study.decision.benefit: inf}
         elif design == "assumptions":
             needed = {figure.output: inf for figure in study.published}
         seed = derive_seed(study.seed, f"{'calibration' if self.loss else design}/runs")

@@ -105,6 +105,7 @@ def analyses(source: Stored) -> dict[str, Analysis]:
     table = source.results.indices
     if table is None:
         return {}
+    table = table[table["method"] != "information"]
     verdicts = {verdict["output"]: verdict for verdict in source.diagnostics.get("verdicts", [])}
     groups = {str(output): rows for output, rows in table.groupby("output", sort=False)}
     order = dict.fromkeys([*(name for name in source.headline if name in groups), *groups])

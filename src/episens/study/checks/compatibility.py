@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from episens.errors import InputError, suggestion
-from episens.interface import Input, Model, Output
+from episens.interface import REQUIRED, Input, Model, Output
 from episens.study.checks.arithmetic import name_problems, value_problems
 from episens.study.checks.consistency import Problems, own_columns, unknown
 from episens.study.distributions import Categorical, Column, Distribution, Share, typical
@@ -104,9 +104,10 @@ def _corners(parameters: Mapping[str, Distribution]) -> Iterator[dict[str, Any]]
         yield {name: rng.choice(values) for name, values in extremes.items()}
 
 
-def _cases(study: Study) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
+def _cases(study: Study, model: Model) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
     """Sets of values that the study will or may run: the key, the values there, and those underneath."""
-    baseline: dict[str, Any] = dict(study.settings)
+    required = [name for name, spec in model.inputs.items() if spec.default is REQUIRED]
+    baseline = study.stand_ins(required) | study.settings
     if section := study.calibration:
         fixed = study.settings | study.changes_for("fits")
         yield from (("calibration.parameters", corner, fixed) for corner in _corners(section.parameters))
@@ -115,7 +116,11 @@ def _cases(study: Study) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]
         baseline |= section.compare.get(study.baseline, typical(section.parameters))
     for name, values in study.all_scenarios.items():
         yield f"{'scenarios' if name in study.scenarios else 'grids'}.{name}", values, baseline
-    if study.sensitivity:
+    for changes in study.crossed.get("decision", {}).values():
+        for corner in _corners(study.sensitivity.parameters if study.sensitivity else {}):
+            drawn = {name: value for name, value in corner.items() if name not in changes}
+            yield "sensitivity.parameters", drawn, baseline | changes
+    if study.sensitivity and study.sensitivity.designs:
         baseline = baseline | study.changes_for("lhs")
         yield from (
             ("sensitivity.parameters", corner, baseline) for corner in _corners(study.sensitivity.parameters)
@@ -132,7 +137,7 @@ def _uncertain(study: Study, key: str, values: Mapping[str, Any]) -> set[str]:
 
 def _combinations(study: Study, model: Model) -> Problems:
     reported, unseen = set(), study.unseen(model.inputs)
-    for key, values, underneath in _cases(study):
+    for key, values, underneath in _cases(study, model):
         uncertain = _uncertain(study, key, values)
         if problems := list(value_problems(study, model, underneath | values, uncertain)):
             yield key, problems[0]
@@ -177,6 +182,10 @@ def output_problems(study: Study, outputs: Mapping[str, Output]) -> Problems:
     for key, names in named.items():
         for name in names:
             yield from unknown(key, name, outputs, what)
+    if decision := study.decision:
+        yield from unknown("decision.benefit", decision.benefit, outputs, what)
+        if decision.benefit in outputs and outputs[decision.benefit].series:
+            yield "decision.benefit", f"{decision.benefit} is a series; return its total as another output"
     for number, entry in enumerate(study.published, 1):
         yield from unknown(f"published[{number}].output", entry.output, outputs, what)
         if entry.output in outputs and outputs[entry.output].series != (entry.time is not None):

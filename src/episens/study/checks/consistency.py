@@ -40,11 +40,12 @@ def inconsistencies(study: Study) -> Problems:
     yield from _grids(study)
     yield from tie_problems(study)
     yield from _presentation(study)
+    yield from _decision(study)
     if study.sensitivity:
         yield from unknown(
             "sensitivity.scenario", study.sensitivity.scenario, study.all_scenarios, "a scenario"
         )
-        yield from _groups(study.sensitivity)
+        yield from _groups(study.sensitivity, may_overlap=bool(study.decision))
         yield from _correlations(study.sensitivity)
 
 
@@ -175,7 +176,23 @@ def _presentation(study: Study) -> Problems:
             yield key, f"shows {figure.over}, and the study has none"
 
 
-def _groups(section: Sensitivity) -> Problems:
+def _decision(study: Study) -> Problems:
+    if not (decision := study.decision):
+        if study.sensitivity and "information" in study.sensitivity.methods:
+            yield (
+                "sensitivity.methods",
+                "information needs a choice; add decision, with its options and benefit",
+            )
+        return
+    if not study.sensitivity:
+        yield "decision", "needs uncertain inputs; give their distributions under sensitivity.parameters"
+    for name in dict.fromkeys(decision.options):
+        yield from unknown("decision.options", name, study.all_scenarios, "a scenario")
+        if decision.options.count(name) > 1:
+            yield "decision.options", f"lists {name} twice"
+
+
+def _groups(section: Sensitivity, may_overlap: bool) -> Problems:
     home: dict[str, str] = {}
     for group, members in section.groups.items():
         key = f"sensitivity.groups.{group}"
@@ -183,14 +200,14 @@ def _groups(section: Sensitivity) -> Problems:
             yield key, "an input has that name; choose another"
         for name in members:
             yield from unknown(key, name, section.inputs, "among sensitivity.parameters")
-            if home.setdefault(name, group) != group:
+            if home.setdefault(name, group) != group and not may_overlap:
                 yield key, f"{name} is also in the group {home[name]}"
 
 
 def _correlations(section: Sensitivity) -> Problems:
     if not section.correlations:
         return
-    if refusing := [method for method in section.methods if DESIGNS[METHODS[method].design].blocks]:
+    if refusing := [method for method in section.decomposing if DESIGNS[METHODS[method].design].blocks]:
         yield (
             "sensitivity.correlations",
             f"{' and '.join(refusing)} cannot take correlated inputs: the design changes one input at a time "

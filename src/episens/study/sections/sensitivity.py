@@ -21,7 +21,7 @@ from episens.study.base import (
 from episens.study.declarations import DESIGNS, METHODS
 from episens.study.sections.varied import Varied
 
-MethodName: Any = Annotated[Literal[tuple(METHODS)], Folded]
+MethodName: Any = Annotated[Literal[(*METHODS, "information")], Folded]
 _SIZES: dict[str, Any] = {
     name: (Count, Field(design.default, description=f"{design.counted}. {design.cost}"))
     for name, design in DESIGNS.items()
@@ -48,7 +48,7 @@ class Sensitivity(Varied):
     methods: Annotated[list[MethodName], Listed, AfterValidator(lambda names: list(dict.fromkeys(names)))] = (
         Field(default=["linear", "lmg", "prcc"], min_length=1)
     )
-    """Any of the [methods](methods.md). Each brings its own design."""
+    """Any of the [methods](methods.md). Each brings its own design. A `decision` implies `information`."""
     emulator: bool = False
     """Take `sobol` from an [emulator](slow-models.md) of the Latin hypercube's runs, as `shapley` always is."""
     samples: Annotated[Samples, for_all(Samples)] = Samples()
@@ -65,13 +65,18 @@ class Sensitivity(Varied):
     """Bootstrap resamples behind each interval."""
 
     @property
+    def decomposing(self) -> list[str]:
+        """The methods that explain the outputs of one scenario: all but `information`, which compares several."""
+        return [method for method in self.methods if method in METHODS]
+
+    @property
     def designs(self) -> list[str]:
-        return list(dict.fromkeys(map(self.design_of, self.methods)))
+        return list(dict.fromkeys(map(self.design_of, self.decomposing)))
 
     @property
     def emulated(self) -> list[str]:
         """The methods that are applied to an emulator."""
-        return [method for method in self.methods if METHODS[method].uses_emulator(self.emulator)]
+        return [method for method in self.decomposing if METHODS[method].uses_emulator(self.emulator)]
 
     def design_of(self, method: str) -> str:
         return "lhs" if method in self.emulated else METHODS[method].design

@@ -20,7 +20,7 @@ class Varied(Section):
     """The inputs to vary, each with its distribution; or a [file of ranges](inputs.md#ranges-in-a-file)."""
     groups: dict[str, Annotated[Names, Field(min_length=1)]] = {}
     """Named sets of inputs that `lmg`, `sobol` and `shapley` treat as one. Other inputs stand alone, unless they are
-    [tied](inputs.md#tied-inputs)."""
+    [tied](inputs.md#tied-inputs). With a `decision`, a group may overlap an earlier one, and gets only an `evppi`."""
 
     _setting: Setting = PrivateAttr(default_factory=Setting)
 
@@ -87,4 +87,8 @@ class Varied(Section):
     @property
     def factors(self) -> dict[str, list[str]]:
         """The same with the groups, each joined to any tie that it overlaps."""
-        return self._covering(self.groups if self.entangled else self.groups | self.ties)
+        apart: dict[str, list[str]] = {}
+        for name, members in self.groups.items():
+            if set(members).isdisjoint(member for earlier in apart.values() for member in earlier):
+                apart[name] = members
+        return self._covering(apart if self.entangled else apart | self.ties)

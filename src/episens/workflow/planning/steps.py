@@ -12,7 +12,7 @@ from episens.workflow.planning.plan import PRODUCTS, design_tables
 
 
 def products() -> dict[str, list[str]]:
-    designs = ["calibration", *DESIGNS, "scenarios", "projections", "assumptions"]
+    designs = ["calibration", *DESIGNS, "scenarios", "projections", "assumptions", "decision"]
     drawn = {f"sample-{design}": [f"work/{design}"] for design in designs}
     return drawn | {f"gather-{design}": design_tables(design) for design in designs} | PRODUCTS
 
@@ -34,7 +34,7 @@ def needs(study: Study, jobs: dict[str, int]) -> dict[str, list[str]]:
         waits["optimise"] = ["runs/calibration.parquet", "work/calibration/design.parquet"]
         waits["fits"] = [f"work/optimise/{job}.json" for job in range(jobs["optimise"])]
     if study.sensitivity:
-        waits["analyse"] = [path for design in study.sensitivity.designs for path in design_tables(design)]
+        waits["analyse"] = [path for design in study.analysed for path in design_tables(design)]
     written = [path for step in waits for path in products()[step]]
     return waits | {"report": [path for path in written if not path.startswith("work/")]}
 
@@ -82,6 +82,11 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
         for design in study.sensitivity.designs:
             shape = [section[key] for key in ("parameters", *DESIGNS[design].drawn_by)]
             gathered.append(add_design(design, [common, shape, section["samples"][design]]))
+        if decision := study.decision:
+            shape = [section[key] for key in ("parameters", *DESIGNS["lhs"].drawn_by)]
+            options = [list(study.crossed["decision"].items()), selective and decision.benefit]
+            drawn = [baseline, refitted, study.changes_for("lhs"), shape, section["samples"]["lhs"]]
+            gathered += [add_design("decision", [drawn, options]), decision.benefit]
         add("analyse", gathered, section)
     if study.all_scenarios:
         add_design("scenarios", [baseline, refitted, study.all_scenarios])

@@ -17,7 +17,7 @@ from episens.workflow.run_tables import require_few_failures
 
 def main(study: Study, sensitivity: Sensitivity, results: Path, require_current: Callable[[], None]) -> None:
     study = study.model_copy(update={"sensitivity": sensitivity})
-    for design in sensitivity.designs:
+    for design in study.analysed:
         require_few_failures(study, results, design)
     analysis = analyse_study(study, results, derive_seed(study.seed, "bootstrap"))
     require_current()

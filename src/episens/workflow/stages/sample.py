@@ -23,6 +23,7 @@ from episens.study.sections.sensitivity import Sensitivity
 
 
 def points_of(study: Study, design: str, fixed: Mapping[str, Any] | None = None) -> Points:
+    design = "lhs" if design == "decision" else design
     seed, relations = derive_seed(study.seed, design), study.relations.holding(fixed or {})
     if design == "calibration" and (section := study.calibration):
         return Points(
