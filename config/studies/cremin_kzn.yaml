@@ -119,9 +119,9 @@ published:
     note: The paper fitted its values to this area's incidence.
   # The data of Figure S4, over all ages: crude rates in 2003-05 (Bärnighausen et al. 2008, AIDS 22:139).
   - {scenario: no_change, output: incidence_women_15_49, time: 2004, value: 0.038, low: 0.032, high: 0.046,
-     source: Bärnighausen 2008}
+     basis: fitted, source: Bärnighausen 2008, note: The paper fitted its values to this area's incidence by age and sex.}
   - {scenario: no_change, output: incidence_men, time: 2004, value: 0.023, low: 0.018, high: 0.031,
-     source: Bärnighausen 2008}
+     basis: fitted, source: Bärnighausen 2008}
   # The data of Figure S5: the Africa Centre's survey round of 2003. Our copy is second-hand and has no standard
   # errors, so the tolerance is the 2 points typical of those in the targets.
   - output: prevalence_women_15_19

@@ -110,8 +110,8 @@ assumptions:
     cost_start_200: [1500, 2500]
     cost_start_higher: [500, 1500]
     discount_rate: [0, 0.06]
-  samples: 56
-  replicates: 1  # so each range includes the noise of one run
+  samples: 48
+  replicates: 2  # so each range includes the noise of a mean of two runs
 
 published:  # each tolerance is the rounding of the printed figure
   - scenario: cd4_350
