@@ -67,13 +67,8 @@ published:
   - {scenario: central, output: reduction_b_year1, value: 0.22, tolerance: 0.01, source: Hayes 2014}
   - {scenario: central, output: reduction_b_year2, value: 0.28, tolerance: 0.01, source: Hayes 2014}
   - {scenario: central, output: reduction_b_year3, value: 0.29, tolerance: 0.01, source: Hayes 2014}
-  - scenario: optimistic
-    output: reduction_a
-    value: 0.64
-    tolerance: 0.01
-    source: Hayes 2014
-    note: >-
-      Table S10's optimistic target lowers i_art to 0.05. That gives a larger reduction than was published.
+  - {scenario: optimistic, output: reduction_a, value: 0.64, tolerance: 0.01, source: Hayes 2014,
+     note: "Table S10 lowers i_art to 0.05, which gains more over the central target than was published."}
   - {scenario: optimistic, output: reduction_a_2y, value: 0.61, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_a_year1, value: 0.55, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_a_year2, value: 0.67, tolerance: 0.01, source: Hayes 2014}
@@ -83,40 +78,25 @@ published:
   - {scenario: optimistic, output: reduction_b_year1, value: 0.23, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_b_year2, value: 0.29, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_b_year3, value: 0.3, tolerance: 0.01, source: Hayes 2014}
-  - scenario: optimistic_i_art_unchanged
-    output: reduction_a
-    value: 0.64
-    tolerance: 0.01
-    source: Hayes 2014
-    note: >-
-      The optimistic target with i_art left at 0.1, which comes close to the published figure.
-  - {scenario: optimistic_i_art_unchanged, output: reduction_b, value: 0.27, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_a, value: 0.64, basis: fitted, tolerance: 0.01, source: Hayes 2014,
+     note: "Our reading is that i_art stayed at 0.1. We chose it from the three-year figures, so those count as fitted."}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_a_2y, value: 0.61, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_a_year1, value: 0.55, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_a_year2, value: 0.67, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_a_year3, value: 0.69, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_b, value: 0.27, basis: fitted, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_b_2y, value: 0.26, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_b_year1, value: 0.23, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_b_year2, value: 0.29, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_i_art_unchanged, output: reduction_b_year3, value: 0.3, tolerance: 0.01, source: Hayes 2014}
   - {scenario: no_progression, output: reduction_a, value: 0.59, tolerance: 0.01, source: Cori 2014}
   - {scenario: no_progression, output: reduction_b, value: 0.26, tolerance: 0.01, source: Cori 2014}
-  - scenario: ten_rounds
-    output: reduction_a_10y
-    value: 0.6
-    tolerance: 0.01
-    source: Cori 2014
-    note: >-
-      The paper's sentence is ambiguous. It does not say how many rounds ran, and its figures may belong to
-      the case with no progression on ART.
-  - scenario: ten_rounds
-    output: reduction_b_10y
-    low: 0.30
-    high: 0.32
-    tolerance: 0.01
-    source: Cori 2014
-    note: >-
-      One range is given for both countries.
-  - scenario: ten_rounds_no_progression
-    output: reduction_a_10y
-    value: 0.6
-    tolerance: 0.01
-    source: Cori 2014
-    note: >-
-      The other reading of that sentence.
-  - {scenario: ten_rounds_no_progression, output: reduction_b_10y, low: 0.30, high: 0.32, tolerance: 0.01, source: Cori 2014}
+  - {scenario: ten_rounds, output: reduction_a_10y, value: 0.6, tolerance: 0.01, source: Cori 2014,
+     note: "The paper does not say how many rounds ran. Its range for arm B covers both countries."}
+  - {scenario: ten_rounds, output: reduction_b_10y, low: 0.30, high: 0.32, tolerance: 0.01, source: Cori 2014}
+  - {scenario: ten_rounds_no_progression, output: reduction_a_10y, value: 0.6, basis: fitted, tolerance: 0.01, source: Cori 2014,
+     note: "The paper gives these figures with progression on ART. We chose this case because it matches them."}
+  - {scenario: ten_rounds_no_progression, output: reduction_b_10y, low: 0.30, high: 0.32, basis: fitted, tolerance: 0.01, source: Cori 2014}
 
 report:
   title: The projected impact of PopART in South Africa
@@ -176,3 +156,8 @@ report:
       outputs: [reduction_a, reduction_b]
       scenarios: [most_pessimistic, central, optimistic, most_optimistic]
       caption: The four targets of the paper's Table S10.
+    - kind: compare
+      title: Three-year cumulative incidence by target
+      outputs: [cumulative_incidence_a, cumulative_incidence_b, cumulative_incidence_c]
+      scenarios: [most_pessimistic, central, optimistic, most_optimistic]
+      caption: New infections in the trial's three years, over the mean number susceptible.

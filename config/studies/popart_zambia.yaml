@@ -18,6 +18,11 @@ calibration:
   starts: 9
   compare:
     published: {t0: 1981.26, lambda0: 0.39, f_high: 0.18, f_mid: 0.22, c_high: 2.03, theta: 0.90}  # Table S9
+  refits:
+    refitted:
+      start: published
+      parameters: [lambda0]
+      scenarios: [central_refitted, optimistic_refitted, no_progression_refitted, ten_rounds_refitted]
 
 baseline: published
 
@@ -54,17 +59,15 @@ scenarios:
   no_progression: {sigma_ratio: 0}
   ten_rounds: {rounds: 10}
   ten_rounds_no_progression: {rounds: 10, sigma_ratio: 0}
+  central_refitted: {}
+  optimistic_refitted: {tau_circ: 52, p_art: 0.867, p_test: 0.867, v_wait: 3/52}
+  no_progression_refitted: {sigma_ratio: 0}
+  ten_rounds_refitted: {rounds: 10, sigma_ratio: 0}
 
 # Hayes 2014 is Table 2 of Trials 15:57. Cori 2014 is the text of the supporting information.
 published:
-  - scenario: central
-    output: reduction_a
-    value: 0.61
-    tolerance: 0.01
-    source: Hayes 2014
-    note: >-
-      Table S9's Zambian values give a larger epidemic here than the data show, and smaller reductions than
-      were published. The cause is unknown.
+  - {scenario: central, output: reduction_a, value: 0.61, tolerance: 0.01, source: Hayes 2014,
+     note: "Table S9's lambda0 of 0.39 gives a larger epidemic than the data show, and smaller reductions."}
   - {scenario: central, output: reduction_a_2y, value: 0.58, tolerance: 0.01, source: Hayes 2014}
   - {scenario: central, output: reduction_a_year1, value: 0.51, tolerance: 0.01, source: Hayes 2014}
   - {scenario: central, output: reduction_a_year2, value: 0.65, tolerance: 0.01, source: Hayes 2014}
@@ -74,14 +77,19 @@ published:
   - {scenario: central, output: reduction_b_year1, value: 0.2, tolerance: 0.01, source: Hayes 2014}
   - {scenario: central, output: reduction_b_year2, value: 0.27, tolerance: 0.01, source: Hayes 2014}
   - {scenario: central, output: reduction_b_year3, value: 0.29, tolerance: 0.01, source: Hayes 2014}
-  - scenario: optimistic
-    output: reduction_a
-    value: 0.63
-    tolerance: 0.01
-    source: Hayes 2014
-    note: >-
-      Table S10's optimistic target lowers i_art to 0.05. That raises the reduction by more than the
-      published two points.
+  - {scenario: central_refitted, output: reduction_a, value: 0.61, tolerance: 0.01, source: Hayes 2014,
+     note: "lambda0 is fitted to prevalence alone, and to none of these figures."}
+  - {scenario: central_refitted, output: reduction_a_2y, value: 0.58, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_a_year1, value: 0.51, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_a_year2, value: 0.65, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_a_year3, value: 0.67, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_b, value: 0.25, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_b_2y, value: 0.24, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_b_year1, value: 0.2, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_b_year2, value: 0.27, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: central_refitted, output: reduction_b_year3, value: 0.29, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic, output: reduction_a, value: 0.63, tolerance: 0.01, source: Hayes 2014,
+     note: "Table S10 lowers i_art to 0.05, which gains more over the central target than was published."}
   - {scenario: optimistic, output: reduction_a_2y, value: 0.61, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_a_year1, value: 0.54, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_a_year2, value: 0.67, tolerance: 0.01, source: Hayes 2014}
@@ -91,51 +99,35 @@ published:
   - {scenario: optimistic, output: reduction_b_year1, value: 0.21, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_b_year2, value: 0.28, tolerance: 0.01, source: Hayes 2014}
   - {scenario: optimistic, output: reduction_b_year3, value: 0.3, tolerance: 0.01, source: Hayes 2014}
-  - scenario: optimistic_i_art_unchanged
-    output: reduction_a
-    value: 0.63
-    tolerance: 0.01
-    source: Hayes 2014
-    note: >-
-      The optimistic target with i_art left at 0.1, which gains about the published two points over the
-      central target.
-  - {scenario: optimistic_i_art_unchanged, output: reduction_b, value: 0.27, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_a, value: 0.63, basis: fitted, tolerance: 0.01, source: Hayes 2014,
+     note: "Our reading is that i_art stayed at 0.1. We chose it from the three-year figures, so those count as fitted."}
+  - {scenario: optimistic_refitted, output: reduction_a_2y, value: 0.61, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_a_year1, value: 0.54, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_a_year2, value: 0.67, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_a_year3, value: 0.68, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_b, value: 0.27, basis: fitted, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_b_2y, value: 0.25, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_b_year1, value: 0.21, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_b_year2, value: 0.28, tolerance: 0.01, source: Hayes 2014}
+  - {scenario: optimistic_refitted, output: reduction_b_year3, value: 0.3, tolerance: 0.01, source: Hayes 2014}
   - {scenario: no_progression, output: reduction_a, value: 0.59, tolerance: 0.01, source: Cori 2014}
   - {scenario: no_progression, output: reduction_b, value: 0.27, tolerance: 0.01, source: Cori 2014}
-  - scenario: ten_rounds
-    output: reduction_a_10y
-    value: 0.6
-    tolerance: 0.01
-    source: Cori 2014
-    note: >-
-      The paper's sentence is ambiguous. It does not say how many rounds ran, and its figures may belong to
-      the case with no progression on ART.
-  - scenario: ten_rounds
-    output: reduction_b_10y
-    low: 0.30
-    high: 0.32
-    tolerance: 0.01
-    source: Cori 2014
-    note: >-
-      One range is given for both countries.
-  - scenario: ten_rounds_no_progression
-    output: reduction_a_10y
-    value: 0.6
-    tolerance: 0.01
-    source: Cori 2014
-    note: >-
-      The other reading of that sentence.
-  - {scenario: ten_rounds_no_progression, output: reduction_b_10y, low: 0.30, high: 0.32, tolerance: 0.01, source: Cori 2014}
-  - scenario: central
-    output: prevalence_c
-    time: 1990.5
-    value: 0.127
-    tolerance: 0.01
-    source: UNAIDS
-    note: >-
-      Table S9's values do not fit the prevalence data. The paper fitted the UNAIDS round of 2008, and this
-      study uses a later one.
+  - {scenario: no_progression_refitted, output: reduction_a, value: 0.59, tolerance: 0.01, source: Cori 2014}
+  - {scenario: no_progression_refitted, output: reduction_b, value: 0.27, tolerance: 0.01, source: Cori 2014}
+  - {scenario: ten_rounds, output: reduction_a_10y, value: 0.6, tolerance: 0.01, source: Cori 2014,
+     note: "The paper does not say how many rounds ran. Its range for arm B covers both countries."}
+  - {scenario: ten_rounds, output: reduction_b_10y, low: 0.30, high: 0.32, tolerance: 0.01, source: Cori 2014}
+  - {scenario: ten_rounds_refitted, output: reduction_a_10y, value: 0.6, basis: fitted, tolerance: 0.01, source: Cori 2014,
+     note: "The paper gives these figures with progression on ART. We chose this case because it matches them."}
+  - {scenario: ten_rounds_refitted, output: reduction_b_10y, low: 0.30, high: 0.32, basis: fitted, tolerance: 0.01, source: Cori 2014}
+  - {scenario: central, output: prevalence_c, time: 1990.5, value: 0.127, tolerance: 0.01, source: UNAIDS,
+     note: "The paper fitted the UNAIDS round of 2008, and this study uses a later one."}
   - {scenario: central, output: prevalence_c, time: 2007.5, value: 0.137, tolerance: 0.01, source: UNAIDS}
+  - {scenario: central_refitted, output: prevalence_c, time: 1990.5, value: 0.127, basis: fitted, tolerance: 0.01, source: UNAIDS}
+  - {scenario: central_refitted, output: prevalence_c, time: 2007.5, value: 0.137, basis: fitted, tolerance: 0.01, source: UNAIDS}
+  - {scenario: central, output: survival_mean, value: 12.0, basis: identity, tolerance: 0.05, source: Cori 2014,
+     note: "Survival follows from Table S4 alone, so it checks only our reading of that table."}
+  - {scenario: central, output: survival_median, value: 10.4, basis: identity, tolerance: 0.05, source: Cori 2014}
 
 report:
   title: The projected impact of PopART in Zambia
@@ -148,9 +140,10 @@ report:
       These are projections made before the trial. The trial found 30% lower incidence in arm B, and no such
       effect in arm A (Hayes et al. 2019, N Engl J Med 381:207).
     - >-
-      Table S9's Zambian values do not fit these data: they give a prevalence that is too high throughout.
-      The cause is unknown. The scenarios and the sensitivity analysis start from them all the same, for
-      comparison with the paper; set baseline to best to start from the best fit.
+      Table S9's Zambian values give too high a prevalence, and smaller reductions than were published. The
+      likely cause is its lambda0 of 0.39: fitted to prevalence alone it is 0.263, and the ten central
+      reductions then agree. This is our inference; we found no erratum. The refitted scenarios use that fit;
+      the others and the sensitivity analysis use the printed value.
     - >-
       The calibration ranges are assumed, since the paper prints none. Prevalence alone identifies the six
       parameters poorly: fits that follow the data about equally well can project different reductions.
@@ -171,7 +164,15 @@ report:
     no_progression: No progression on ART
     ten_rounds: Ten rounds
     ten_rounds_no_progression: Ten rounds, no progression on ART
+    central_refitted: Central target, lambda0 refitted
+    optimistic_refitted: Optimistic, with ART's efficacy unchanged, lambda0 refitted
+    no_progression_refitted: No progression on ART, lambda0 refitted
+    ten_rounds_refitted: Ten rounds, no progression on ART, lambda0 refitted
   figures:
+    - kind: compare
+      title: Impact with the printed and the refitted lambda0
+      outputs: [reduction_a, reduction_b]
+      scenarios: [central, central_refitted]
     - kind: series
       title: Prevalence by arm, for each fit
       outputs: [prevalence_a, prevalence_b, prevalence_c]
@@ -199,3 +200,8 @@ report:
       outputs: [reduction_a, reduction_b]
       scenarios: [most_pessimistic, central, optimistic, most_optimistic]
       caption: The four targets of the paper's Table S10.
+    - kind: compare
+      title: Three-year cumulative incidence by target
+      outputs: [cumulative_incidence_a, cumulative_incidence_b, cumulative_incidence_c]
+      scenarios: [most_pessimistic, central, optimistic, most_optimistic]
+      caption: New infections in the trial's three years, over the mean number susceptible.
