@@ -7,18 +7,19 @@ A search sees only its own results, and so ends where it would have alone.
 from collections.abc import Callable, Mapping, Sequence
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from episens.calibration.optimise import Fit, Residuals
+from episens.calibration.optimise import Residuals
 
-Search = Callable[[Residuals], Fit]
+T = TypeVar("T")
+_DONE = object()
 
 
 class _Suspended:
-    def __init__(self, search: Search) -> None:
-        self.messages: SimpleQueue[Sequence[Mapping[str, Any]] | Fit | Exception] = SimpleQueue()
+    def __init__(self, search: Callable[[Residuals], Any]) -> None:
+        self.messages: SimpleQueue[Any] = SimpleQueue()
         self.answers: SimpleQueue[np.ndarray] = SimpleQueue()
         Thread(target=self._run, args=(search,), daemon=True).start()
 
@@ -26,24 +27,25 @@ class _Suspended:
         self.messages.put(sets)
         return self.answers.get()
 
-    def _run(self, search: Search) -> None:
+    def _run(self, search: Callable[[Residuals], Any]) -> None:
         try:
-            self.messages.put(search(self._ask))
+            self.result = search(self._ask)
+            self.messages.put(_DONE)
         except Exception as error:
             self.messages.put(error)
 
 
-def in_lockstep(searches: Sequence[Search], residuals: Residuals) -> list[Fit]:
+def in_lockstep(searches: Sequence[Callable[[Residuals], T]], residuals: Residuals) -> list[T]:
     threads = [_Suspended(search) for search in searches]
-    fits: dict[_Suspended, Fit] = {}
+    fits: dict[_Suspended, T] = {}
     while len(fits) < len(threads):
         asking = {}
         for thread in (thread for thread in threads if thread not in fits):
             message = thread.messages.get()
             if isinstance(message, Exception):
                 raise message
-            if isinstance(message, Fit):
-                fits[thread] = message
+            if message is _DONE:
+                fits[thread] = thread.result
             else:
                 asking[thread] = message
         if asking:

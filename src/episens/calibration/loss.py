@@ -46,7 +46,7 @@ def _interpolate(times: np.ndarray, values: np.ndarray, at: np.ndarray) -> np.nd
     return np.where(inside, values[:, before] + weight * (values[:, after] - values[:, before]), np.nan)
 
 
-def _series_at(table: pa.Table, name: str, at: np.ndarray) -> np.ndarray:
+def series_at(table: pa.Table, name: str, at: np.ndarray) -> np.ndarray:
     lengths, times = outcomes.unpack(table[outcomes.TIMES + name])
     values = outcomes.unpack(table[outcomes.VALUES + name])[1]
     result = np.full((len(table), len(at)), np.nan)
@@ -135,7 +135,7 @@ class Loss:
             if name not in outputs or outputs[name].series != series:
                 continue
             if series:
-                at = _series_at(table, name, times)
+                at = series_at(table, name, times)
                 predicted[:, places] = at[:, : len(places)] - at[:, len(places) :] if rise else at
             else:
                 predicted[:, places] = table[outcomes.SCALAR + name].to_numpy()[:, None]
