@@ -4,9 +4,28 @@ from collections.abc import Callable
 from typing import Any
 
 from episens.report.blocks import Cell
+from episens.report.reading.stored import Stored
 from episens.report.wording import Labels, between, count
 
 MONTE_CARLO = "Intervals are 95% Monte Carlo intervals of the mean over replicates."
+
+
+def interval_name(source: Stored, design: str = "scenarios") -> str:
+    over = source.study.ensemble if design == "scenarios" else None
+    return {
+        "posterior": "95% credible interval",
+        "fits": "range over the good fits",
+        None: "95% Monte Carlo interval",
+    }[over]
+
+
+def intervals_mean(source: Stored, design: str = "scenarios") -> str:
+    over = source.study.ensemble if design == "scenarios" else None
+    return {
+        "posterior": "Values are medians over the posterior, with 95% credible intervals.",
+        "fits": "Values are those of the best fit, with the range over the distinct good fits.",
+        None: MONTE_CARLO,
+    }[over]
 
 
 def shortfall(row: Any) -> str:

@@ -23,6 +23,7 @@ from episens.report.sections.published import comparison, published_findings, pu
 from episens.report.sections.record import inputs_section, record_section
 from episens.report.sections.scenarios import scenario_section
 from episens.report.sections.sensitivity import sensitivity_section
+from episens.report.sections.uncertainty import uncertainty_findings, uncertainty_sections
 from episens.report.wording import printable, sentence
 from episens.results.atomic import PARTIAL, replacing, write_text
 from episens.results.folder import Results
@@ -40,10 +41,12 @@ def write_report(results: Results) -> list[str]:
     failures, failure_findings = failure_section(source)
     with house_style():
         calibration = [calibration_section(fits)] if fits else []
+        uncertainty = uncertainty_sections(source)
         custom, figure_warnings = custom_section(source, published)
         sensitivity = sensitivity_section(source, analysed)
     findings = [
         *headline_findings(source, found),
+        *uncertainty_findings(source),
         *(fit_findings(fits, source.headline[:MOST_HEADLINES]) if fits else []),
         *published_findings(source, published),
         *failure_findings,
@@ -55,6 +58,7 @@ def write_report(results: Results) -> list[str]:
         Section("Findings", [*findings, *(notes if source.study.report.notes else [])]),
         *verdict_section(analysed),
         *published_section(source, published),
+        *uncertainty,
         *calibration,
         *custom,
         *scenario_section(source),

@@ -60,6 +60,10 @@ class Results:
         self.fits = self._table("fits")
         self.targets = self._table("targets")
         self.indices = self._table("indices")
+        self.posterior = self._table("posterior")
+        self.estimates = self._table("estimates")
+        self.profiles = self._table("profiles")
+        self.projections = self._table("projections")
 
     def _table(self, name: str) -> pd.DataFrame | None:
         path = self.path / f"{name}.parquet"

@@ -22,6 +22,7 @@ from episens.study.checks.consistency import own_columns
 from episens.study.schema import Study
 from episens.workflow.planning.plan import design_tables
 
+_SERIES_DRAWS = 200
 _ROUNDED = 1e-4  # R's jsonlite writes four decimals
 _SERIES = pa.schema(
     [("run_id", pa.int64()), ("output", pa.string()), ("time", pa.float64()), ("value", pa.float64())]
@@ -157,7 +158,13 @@ def write_tables(
             runs_file.write_table(
                 _run_rows(study, loss, table, given.slice(start, len(table)), runs.take(own))
             )
-            if len(series := _series(table, own)):
+            if design == "projections":
+                # projections.csv sums up all the draws, so a sample of their series will do.
+                kept = np.flatnonzero(given["draw"][start : start + len(table)].to_numpy() < _SERIES_DRAWS)
+                series = _series(table.take(kept), own[kept])
+            else:
+                series = _series(table, own)
+            if len(series):
                 series_file.write_table(series)
             start += len(table)
 
@@ -166,11 +173,22 @@ def require_few_failures(study: Study, results: Path, design: str) -> None:
     """Stop the study if too many of a design's runs failed. Its tables are already written, and stay."""
     path = results / design_tables(design)[0]
     failed = read_parquet(path, ["status"])["status"] == "failed"
-    if failed.mean() <= study.max_failures and not failed.all():
+    # Under a likelihood, a draw from the prior at which the model fails is merely ruled out.
+    ruled_out = (
+        design == "calibration"
+        and study.calibration
+        and (study.calibration.likelihood or study.calibration.sampled)
+    )
+    if (ruled_out or failed.mean() <= study.max_failures) and not failed.all():
         return
     from episens.analysis.verdict.failures import describe_failures
 
-    section = {"calibration": study.calibration, "scenarios": None}.get(design, study.sensitivity)
+    section = {
+        "calibration": study.calibration,
+        "projections": study.calibration,
+        "assumptions": study.assumptions,
+        "scenarios": None,
+    }.get(design, study.sensitivity)
     parameters = list(section.parameters) if section else []
     runs = read_parquet(path, ["run_id", "status", "error", *parameters])
     found = describe_failures(runs, parameters, study.runs_per_sample(design))

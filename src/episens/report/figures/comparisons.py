@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from episens.report.blocks import Block, Picture, folded
-from episens.report.cells import MONTE_CARLO
+from episens.report.cells import intervals_mean
 from episens.report.figures.chart import GREY, Chart, line_style, point_style, wrap
 from episens.report.figures.plots import PUBLISHED, Marks, from_zero, row_chart
 from episens.report.reading.selection import Selection
@@ -16,11 +16,13 @@ from episens.report.wording import count, cut_short, joined
 MOST_LINES, MOST_ROWS, MOST_MARKS, MOST_TABLE_ROWS = 14, 40, 5, 300
 
 
-def _incomplete(summaries: list[pd.DataFrame]) -> str:
+def _incomplete(chosen: Selection, summaries: list[pd.DataFrame]) -> str:
     """A caption's words on intervals, and on means that lack some of their runs."""
     short = sum(int((summary["runs"] < summary["total"]).sum()) for summary in summaries)
     return joined(
-        MONTE_CARLO if any(summary["low"].notna().any() for summary in summaries) else "",
+        intervals_mean(chosen.source, chosen.design)
+        if any(summary["low"].notna().any() for summary in summaries)
+        else "",
         f"For {count(short, 'point')}, some or all runs have no value; the table counts them."
         if short
         else "",
@@ -60,7 +62,7 @@ def _compare(chosen: Selection, outputs: list[str], published: pd.DataFrame) -> 
         quoted += _published_marks(unit.scale * _quoted(chosen, published, output, time)[:MOST_ROWS], lane)
     across = labels.axis(outputs[0], time) if len(outputs) == 1 else labels.shared_axis(outputs)
     chart = row_chart(chosen.figure.title, [chosen.label(name) for name in names], marks + quoted, across)
-    caption = joined(_incomplete(summaries), cut_short(len(chosen.names), MOST_ROWS, chosen.design))
+    caption = joined(_incomplete(chosen, summaries), cut_short(len(chosen.names), MOST_ROWS, chosen.design))
     return chart.picture(chosen.figure.title, caption)
 
 
@@ -74,7 +76,7 @@ def _profile(chosen: Selection, outputs: list[str], published: pd.DataFrame) -> 
     marks = [Marks(chosen.label(chosen.names[0]), ours["mean"], ours["low"], ours["high"])]
     rows = [labels.title(*pair) for pair in zip(outputs, times, strict=True)]
     chart = row_chart(title, rows, marks + _published_marks(scale * theirs, 0), labels.shared_axis(outputs))
-    return chart.picture(title, _incomplete(list(summaries)))
+    return chart.picture(title, _incomplete(chosen, list(summaries)))
 
 
 def _quoted(chosen: Selection, published: pd.DataFrame, output: str, time: float | None) -> pd.DataFrame:
@@ -132,5 +134,5 @@ def _grid(chosen: Selection, along: str, output: str) -> Picture:
         axes.margins(x=0.5 / len(levels))
     from_zero(axes)
     return chart.picture(
-        chart.title, joined(_incomplete([summary]), cut_short(len(lines), MOST_LINES, "lines"))
+        chart.title, joined(_incomplete(chosen, [summary]), cut_short(len(lines), MOST_LINES, "lines"))
     )

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from episens.errors import EpisensError
 from episens.report.blocks import Block, Cell, Picture, Row, Table, Text, folded
-from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading
+from episens.report.cells import estimate_cell, intervals_mean, output_heading
 from episens.report.figures.chart import COLOURS, GREY, Chart
 from episens.report.figures.dominance import Standing, standings
 from episens.report.reading.selection import Selection
@@ -82,7 +82,7 @@ def _plot(frontier: Frontier) -> Picture:
     caption = joined(
         "Numbers refer to the table.",
         f"Grey lines join scenarios that differ only in {listing(figure.columns)}." if figure.columns else "",
-        MONTE_CARLO if x["low"].notna().any() and len(x) <= MOST_ROWS else "",
+        intervals_mean(frontier.chosen.source) if x["low"].notna().any() and len(x) <= MOST_ROWS else "",
         "The points are thinned." if thinned else "",
     )
     return chart.picture(figure.title, caption)

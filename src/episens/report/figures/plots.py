@@ -100,9 +100,9 @@ def draw_band(
     shaded: bool = True,
 ) -> Line2D:
     shown = (band.times >= window[0]) & (band.times <= window[1])
-    times, mean, half = band.times[shown], scale * band.mean[shown], scale * band.half_width[shown]
-    if shaded and np.isfinite(half).any():
-        axes.fill_between(times, mean - half, mean + half, color=style["color"], alpha=0.16, linewidth=0)
+    times, (mean, low, high) = band.times[shown], scale * np.array([band.mean, band.low, band.high])[:, shown]
+    if shaded and np.isfinite(low).any():
+        axes.fill_between(times, low, high, color=style["color"], alpha=0.16, linewidth=0)
     return axes.plot(times, mean, marker="o" if len(times) == 1 else "", **style)[0]
 
 

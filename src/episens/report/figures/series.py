@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from episens.errors import EpisensError
 from episens.report.blocks import Block, Text
+from episens.report.cells import intervals_mean
 from episens.report.figures.chart import GREY, Chart, line_style
 from episens.report.figures.plots import DATA, PUBLISHED, band_caption, draw_band, from_zero
 from episens.report.reading.estimates import Band, bands
@@ -131,7 +132,9 @@ def _draw(
     from_zero(axes)
     caption = joined(
         "Thin lines are the other starts' fits." if thin else "",
-        band_caption(shown),
+        intervals_mean(chosen.source)
+        if chosen.source.study.ensemble and chosen.design == "scenarios"
+        else band_caption(shown),
         f"No run gave a series for {listing(missing)}." if missing else "",
     )
     return chart, axes, caption

@@ -54,7 +54,7 @@ class Observed:
 
     def _line(self, band: Band, factor: float) -> Band:
         if not self.spec.period:
-            return Band(band.times, factor * band.mean, factor * band.half_width, band.curves)
+            return Band(band.times, factor * band.mean, factor * band.low, factor * band.high, band.curves)
         rows = self.rows.sort_values("time")
         ends, lengths = rows["time"].to_numpy(), (rows["time"] - rows["since"]).to_numpy()
         if np.allclose(lengths, lengths[0]):  # the line can then run between and beyond the data
@@ -65,8 +65,8 @@ class Observed:
         rises = factor * np.array(
             [interpolate(run, ends) - interpolate(run, ends - lengths) for run in band.curves]
         )
-        sd = rises.std(axis=0, ddof=min(1, len(rises) - 1))
-        return Band(ends, rises.mean(axis=0), margin(sd, len(rises)), [(ends, rise) for rise in rises])
+        mean, half = rises.mean(axis=0), margin(rises.std(axis=0, ddof=min(1, len(rises) - 1)), len(rises))
+        return Band(ends, mean, mean - half, mean + half, [(ends, rise) for rise in rises])
 
     def lines(self, fits: list[str]) -> dict[str, Band]:
         """Each fit's series, as the data would show it."""

@@ -1,4 +1,4 @@
-"""Means over replicates, with their Monte Carlo intervals, for scenarios and fits."""
+"""Scenarios' and fits' outputs with their intervals: over replicates, or over the calibration's draws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,11 +32,6 @@ def summarise(values: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, values.index)
 
 
-def paired(values: pd.DataFrame, reference: str) -> pd.DataFrame:
-    """Each row's difference from `reference`, taken replicate by replicate."""
-    return summarise(values - values.loc[reference])
-
-
 def interpolate(curve: Curve, times: np.ndarray | float) -> np.ndarray:
     """A series at other times; NaN outside it, allowing for rounding in the times."""
     slack = 1e-9 * (curve[0][-1] - curve[0][0])
@@ -66,12 +61,44 @@ def replicate_values(
     return pd.DataFrame(values, index=list(cases)), time
 
 
+def _projected(source: Stored, design: str, output: str, cases: Sequence[str]) -> pd.DataFrame | None:
+    table = source.results.projections
+    if design != "scenarios" or table is None:
+        return None
+    return table[(table["output"] == output) & table["scenario"].isin(cases)]
+
+
 def estimate(
-    source: Stored, design: str, output: str, cases: Sequence[str], time: float | None = None
+    source: Stored,
+    design: str,
+    output: str,
+    cases: Sequence[str],
+    time: float | None = None,
+    reference: str | None = None,
 ) -> tuple[pd.DataFrame, float | None]:
-    """`replicate_values`, summarised."""
-    values, time = replicate_values(source, design, output, cases, time)
-    return summarise(values), time
+    """Each case's value, or its paired difference from `reference`, as `summarise` lays it out; and the time.
+
+    Over draws, `mean` is their median, and the reference can only be the headline scenario.
+    """
+    if (projected := _projected(source, design, output, cases)) is None:
+        values, time = replicate_values(source, design, output, [*cases, *filter(None, [reference])], time)
+        return summarise(values.iloc[:-1] - values.iloc[-1] if reference else values), time
+    columns = [
+        *(["difference", "difference_low", "difference_high"] if reference else ["estimate", "low", "high"]),
+        "draws",
+    ]
+    groups = projected.groupby("scenario")
+    if projected["time"].isna().all():
+        rows, time = projected.set_index("scenario")[columns], None
+    else:
+        time = at = float(groups["time"].max().min() if time is None else time)
+        read = {
+            name: [float(interpolate((own["time"].to_numpy(), own[c].to_numpy()), at)) for c in columns]
+            for name, own in groups
+        }
+        rows = pd.DataFrame.from_dict(read, "index")
+    rows = rows.set_axis(["mean", "low", "high", "runs"], axis=1).reindex(list(cases))
+    return rows.assign(runs=rows["runs"].fillna(0).astype(int), total=source.projected_draws), time
 
 
 @dataclass(frozen=True)
@@ -80,7 +107,8 @@ class Band:
 
     times: np.ndarray
     mean: np.ndarray
-    half_width: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
     curves: list[Curve]
 
     def at(self, time: float) -> float:
@@ -89,6 +117,13 @@ class Band:
 
 def bands(source: Stored, design: str, output: str, cases: Sequence[str]) -> dict[str, Band]:
     """The series of each case that has it."""
+    if (projected := _projected(source, design, output, cases)) is not None:
+        columns = ["time", "estimate", "low", "high"]
+        found = {
+            name: rows[columns].to_numpy().T
+            for name, rows in projected.dropna(subset="time").groupby("scenario")
+        }
+        return {name: Band(*a, curves=[(a[0], a[1])]) for name in cases if (a := found.get(name)) is not None}  # type: ignore[misc]
     runs = source.cases(design)
     rows, places = runs.finished(cases)
     run_ids = runs.run_ids[rows].tolist()
@@ -103,11 +138,18 @@ def bands(source: Stored, design: str, output: str, cases: Sequence[str]) -> dic
 def _band(curves: list[Curve]) -> Band:
     times = np.unique(np.concatenate([curve[0] for curve in curves]))
     if len(curves) == 1:
-        return Band(times, interpolate(curves[0], times), np.full(len(times), np.nan), curves)
+        return Band(
+            times,
+            interpolate(curves[0], times),
+            np.full(len(times), np.nan),
+            np.full(len(times), np.nan),
+            curves,
+        )
     if len(times) > max(MOST_TIMES, *(len(curve[0]) for curve in curves)):
         times = np.linspace(times[0], times[-1], MOST_TIMES)
     values = np.array([interpolate(curve, times) for curve in curves])
-    return Band(times, values.mean(axis=0), margin(values.std(axis=0, ddof=1), len(curves)), curves)
+    mean, half = values.mean(axis=0), margin(values.std(axis=0, ddof=1), len(curves))
+    return Band(times, mean, mean - half, mean + half, curves)
 
 
 def scenario_summary(source: Stored) -> pd.DataFrame:
@@ -117,7 +159,7 @@ def scenario_summary(source: Stored) -> pd.DataFrame:
     if not outputs:
         return pd.DataFrame(columns=columns)
     parts = [
-        estimate(source, "scenarios", output, names)[0]
+        summarise(replicate_values(source, "scenarios", output, names)[0])
         .reset_index(drop=True)
         .assign(scenario=names, output=output)
         for output in outputs

@@ -59,6 +59,11 @@ class Stored:
         path = self.results.path / "diagnostics.json"
         return read_json(path) if self.study.sensitivity and path.exists() else {}
 
+    @cached_property
+    def projected_draws(self) -> int:
+        """How many sets of calibrated values each scenario was run at, if it was not just one."""
+        return int(self.columns("projections", ["draw"])["draw"].max()) + 1 if self.study.ensemble else 0
+
     def varied(self, design: str) -> list[str]:
         """The inputs that differ between a design's runs."""
         if design == "scenarios":

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from episens.report.blocks import Block, Cell, Row, Table, Tone
-from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading, shortfall
+from episens.report.cells import estimate_cell, intervals_mean, output_heading, shortfall
 from episens.report.figures.comparisons import published_for
 from episens.report.reading.selection import Selection
 from episens.report.sections.published import quote
@@ -49,7 +49,9 @@ def table_blocks(chosen: Selection, published: pd.DataFrame) -> list[Block]:
     caption = joined(
         f"{labels.title(only, estimates[only][1])}." if only else "",
         f"A range runs from the least to the greatest over {listing(figure.span)}." if figure.span else "",
-        MONTE_CARLO if chosen.source.study.replicates.scenarios > 1 and not figure.span else "",
+        intervals_mean(chosen.source)
+        if (chosen.source.study.replicates.scenarios > 1 or chosen.source.study.ensemble) and not figure.span
+        else "",
         "A marked cell differs from the published figure." if any_published else "",
         "The table is cut short; scenarios.csv has all."
         if len(lines) > MOST_ROWS or columns != shown

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from episens.report.blocks import Text
-from episens.report.cells import interval, shortfall
+from episens.report.cells import interval, interval_name, shortfall
 from episens.report.reading.draws import draws
 from episens.report.reading.estimates import estimate
 from episens.report.reading.indices import Analysis, drivers
@@ -26,9 +26,9 @@ def headline_findings(source: Stored, found: dict[str, Analysis]) -> list[Text]:
     return findings
 
 
-def _mean(unit: Unit, row: pd.Series) -> str:
+def _mean(unit: Unit, row: pd.Series, kind: str) -> str:
     ends = interval(row, unit.cell)
-    remarks = "; ".join(filter(None, [ends and f"95% Monte Carlo interval {ends}", shortfall(row)]))
+    remarks = "; ".join(filter(None, [ends and f"{kind} {ends}", shortfall(row)]))
     return joined(unit.prose(row["mean"]), remarks and f"({remarks})")
 
 
@@ -46,15 +46,28 @@ def _value(source: Stored, output: str, time: float | None) -> tuple[str, float 
         named = [name for name in valued.index if name in source.study.scenarios]
         unchanged = [name for name in named if not source.study.scenarios[name]]
         chosen = [name for name in valued.index if name == source.study.report.scenario]
-        cited = chosen or (named if len(valued) <= 3 else [*unchanged, *named][:1])
-        parts = [f"{_mean(unit, valued.loc[name])} in the scenario “{labels.case(name)}”" for name in cited]
+        first_cell = [source.study.headline_scenario] * bool(source.study.ensemble and not named)
+        cited = (
+            chosen
+            or [name for name in first_cell if name in valued.index]
+            or (named if len(valued) <= 3 else [*unchanged, *named][:1])
+        )
+        parts = [
+            f"{_mean(unit, valued.loc[name], interval_name(source))} in the scenario “{labels.case(name)}”"
+            for name in cited
+        ]
         first = f"{listing(parts)}." if parts else ""
         return joined(first, _extremes(source, unit, summary) if len(cited) < len(names) else ""), at
+    if source.study.ensemble:
+        summary, at = estimate(source, "scenarios", output, [source.study.headline_scenario], time)
+        return f"{_mean(unit, summary.iloc[0], interval_name(source))}." if summary["runs"].any() else "", at
     if "fits" in source.designs:
         baseline = source.calibration["baseline"]
         summary, at = estimate(source, "fits", output, [baseline], time)
         whose = "the best fit" if baseline == source.calibration["best"] else f"the set “{baseline}”"
-        return f"{_mean(unit, summary.iloc[0])} at {whose}." if summary["runs"].any() else "", at
+        return f"{_mean(unit, summary.iloc[0], interval_name(source, 'fits'))} at {whose}." if summary[
+            "runs"
+        ].any() else "", at
     return "", time
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, Tone, folded
-from episens.report.cells import MONTE_CARLO, estimate_cell
+from episens.report.cells import estimate_cell, intervals_mean
 from episens.report.reading.assumptions import Allowed, allowed
 from episens.report.reading.estimates import estimate
 from episens.report.reading.stored import Stored
@@ -146,7 +146,7 @@ def _table(source: Stored, table: pd.DataFrame) -> Table:
         "The difference is computed minus published.",
         "For a range, it is the distance beyond the nearer end." if table["published"].isna().any() else "",
         "The tolerance is in brackets." if (table["tolerance"] > 0).any() else "",
-        MONTE_CARLO if table["computed_low"].notna().any() else "",
+        intervals_mean(source) if table["computed_low"].notna().any() else "",
         "The table is also in published.csv.",
     )
     return Table(
@@ -157,7 +157,7 @@ def _table(source: Stored, table: pd.DataFrame) -> Table:
 def _row(source: Stored, row: Any) -> Row:
     unit = source.labels.unit(row["output"])
     ours = {"mean": row["computed"], "low": row["computed_low"], "high": row["computed_high"]}
-    ours |= {"runs": row["runs"], "total": source.study.replicates.scenarios}
+    ours |= {"runs": row["runs"], "total": source.projected_draws or source.study.replicates.scenarios}
     gap = unit.change(row["difference"])
     verdict = row["agreement"]
     if verdict in _TONES and row["tolerance"] > 0:

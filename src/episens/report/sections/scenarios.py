@@ -3,8 +3,8 @@
 from itertools import groupby
 
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, folded
-from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading
-from episens.report.reading.estimates import paired, replicate_values, summarise
+from episens.report.cells import estimate_cell, intervals_mean, output_heading
+from episens.report.reading.estimates import estimate
 from episens.report.reading.stored import Stored
 from episens.report.sections.fits import fit_label
 from episens.report.wording import count, joined, listing, literal
@@ -23,7 +23,8 @@ def scenario_section(source: Stored) -> list[Section]:
     replicates = source.study.replicates.scenarios
     method = joined(
         f"{count(len(every), 'scenario')}, each a change to the baseline.",
-        f"Each ran {replicates:,} times, with the same seeds. {MONTE_CARLO}" if replicates > 1 else "",
+        f"Each ran {replicates:,} times, with the same seeds." if replicates > 1 else "",
+        intervals_mean(source) if replicates > 1 or source.study.ensemble else "",
         f"The first {len(names)} are shown." if len(names) < len(every) else "",
         f"Left out here: {count(len(others) - len(shown), 'output')}." if len(shown) < len(others) else "",
         "scenarios.csv has every output that is a single number.",
@@ -38,9 +39,15 @@ def scenario_section(source: Stored) -> list[Section]:
             folded(f"{count(len(rest), 'scenario')} in a table", outputs_table(source, rest, first))
         )
     if first and len(names) > 1:
-        title = f"Differences from the first scenario, “{source.labels.case(names[0])}”"
-        differences = [outputs_table(source, names[1:], first, reference=names[0])]
-        blocks.append(Section(title, differences, folded=replicates == 1 or len(names) > IN_VIEW))
+        drawn = source.study.ensemble
+        reference = source.study.headline_scenario if drawn else names[0]
+        title = f"Differences from the {'headline' if drawn else 'first'} scenario, “{source.labels.case(reference)}”"
+        differences = [
+            outputs_table(source, [name for name in names if name != reference], first, reference=reference)
+        ]
+        blocks.append(
+            Section(title, differences, folded=(replicates == 1 and not drawn) or len(names) > IN_VIEW)
+        )
     tables = [outputs_table(source, names, shown[i : i + COLUMNS]) for i in range(0, len(shown), COLUMNS)]
     if tables:
         blocks.append(folded(count(len(shown), "further output"), *tables))
@@ -62,9 +69,7 @@ def outputs_table(
     columns = []
     for output in outputs:
         unit = labels.unit(output)
-        cases = names if reference is None else [reference, *names]
-        values, at = replicate_values(source, design, output, cases, time)
-        summary = summarise(values) if reference is None else paired(values, reference)
+        summary, at = estimate(source, design, output, names, time, reference)
         if design == "scenarios":
             unit = unit.resolving(summary["mean"].min(), summary["mean"].max())
         show = unit.cell if reference is None else unit.change
@@ -77,7 +82,11 @@ def outputs_table(
             [_case_cell(source, design, name), *(column[name] for column in columns)] for name in members
         ]
     caption = ""
-    if reference is not None and source.study.replicates.scenarios > 1:
+    if reference is not None and source.study.ensemble:
+        caption = (
+            "Differences are taken draw by draw, which removes the uncertainty that the scenarios share."
+        )
+    elif reference is not None and source.study.replicates.scenarios > 1:
         caption = (
             "Differences are taken between runs with the same seed, which removes the noise that they share."
         )

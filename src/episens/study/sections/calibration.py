@@ -32,7 +32,8 @@ class Calibration(Section):
     targets: Targets
     """The data: the path of a table, or a list of tables."""
     loss: Annotated[Literal["relative", "squared", "gaussian"], Folded] = "relative"
-    """For tables without a likelihood, the mean of the squared errors: relative to the target, as they are, or in standard errors."""
+    """For tables without a likelihood, the mean of the squared errors: relative to the target, as they are,
+    or in standard errors."""
     methods: Annotated[list[Method], Listed] = Field(default=["optimise"], min_length=1)
     """Any of `optimise`, `profile`, `posterior` and `abc`. `profile` brings `optimise` with it."""
     draws: Annotated[Whole, Field(ge=20, le=1_000_000)] = 2000
@@ -94,3 +95,8 @@ class Calibration(Section):
 
     def run_limit(self, method: str) -> int:
         return self.max_runs or (100_000 if method == "abc" else 10_000_000)
+
+    @property
+    def profile_budget(self) -> int:
+        """Roughly how many sets the profiles try: some 25 points a parameter, each a short search."""
+        return 25 * len(self.parameters) * (1 + 20 * (len(self.parameters) - 1))

@@ -3,6 +3,7 @@
 import math
 
 from episens.study.schema import Study
+from episens.study.sections.calibration import SAMPLERS
 
 MAX_BATCHES = 20_000
 _SHORTEST_JOB = 4.0  # seconds; starting a job costs about one
@@ -23,8 +24,14 @@ def count_jobs(study: Study, seconds: float | None, slots: int) -> dict[str, int
         runs = points * study.replicates_of(design)
         automatic = min(runs, MAX_BATCHES, max(share(runs), math.ceil(runs / _LARGEST_BATCH)))
         jobs[design] = math.ceil(runs / study.batch_size) if study.batch_size else automatic
-    if section := study.calibration:
+    if (section := study.calibration) and section.optimises:
         jobs["optimise"] = min(
             section.starts, share(section.starts * section.budget * study.replicates.calibration)
         )
+    if section and "profile" in section.methods:
+        jobs["profile"] = min(
+            2 * len(section.parameters), share(section.profile_budget * study.replicates.calibration)
+        )
+    if section and section.sampled:
+        jobs["posterior"] = SAMPLERS * len(section.sampled)
     return jobs

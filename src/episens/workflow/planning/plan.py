@@ -25,6 +25,11 @@ def design_tables(design: str) -> list[str]:
 PRODUCTS: dict[str, list[str]] = {
     "optimise": ["work/optimise"],
     "fits": ["fits.parquet", "fits.csv", "targets.parquet", "calibration.json", *design_tables("fits")],
+    "profile": ["work/profile"],
+    "posterior": ["work/posterior"],
+    "draws": ["posterior.parquet", "posterior.json", "predictive.parquet", "work/draws.parquet"],
+    "estimates": ["estimates.parquet", "estimates.csv"],
+    "project": ["projections.parquet", "projections.csv"],
     "analyse": ["indices.parquet", "indices.csv", "diagnostics.json"],
     "report": [
         "report.html",
@@ -37,6 +42,9 @@ PRODUCTS: dict[str, list[str]] = {
     ],
 }
 """What the steps that belong to no design write, from the study's results folder."""
+
+SOMETIMES = {"draws": ["abc.parquet"], "estimates": ["profiles.parquet", "profiles.json"]}
+"""What a step writes besides, for some studies only."""
 
 
 @dataclass(frozen=True)

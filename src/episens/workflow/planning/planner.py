@@ -18,6 +18,7 @@ from episens.workflow.planning.steps import fingerprints, needs, products
 from episens.workflow.workspace import require_own_folder
 
 _MOST_SLOTS = 500
+_FOLLOWERS = {"optimise": "fits", "profile": "estimates", "posterior": "draws"}
 
 
 def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) -> Plan:
@@ -33,7 +34,9 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
     if (most := max(jobs.values())) > MAX_BATCHES:
         refuse(path, [("batch_size", f"makes {most:,} jobs, and the limit is {MAX_BATCHES:,}; raise it")])
     for name in jobs:
-        step, follower = (name, "fits") if name == "optimise" else (f"sample-{name}", f"gather-{name}")
+        step, follower = (
+            (name, _FOLLOWERS[name]) if name in _FOLLOWERS else (f"sample-{name}", f"gather-{name}")
+        )
         # Unfinished work is dealt out again if the cores have changed; finished work is left alone.
         finished = results and (results / products()[follower][0]).exists()
         if finished and previous and previous.steps.get(step, "").startswith(steps[step]):

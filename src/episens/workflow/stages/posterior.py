@@ -1,0 +1,79 @@
+"""Run one sampler, of the posterior or of ABC, from where it last saved its progress."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from episens.calibration.loss import Loss
+from episens.calibration.sampling import abc, checkpoints, posterior
+from episens.calibration.sampling.simulator import Simulator, Tally
+from episens.design.prior import dimensions
+from episens.errors import EpisensError
+from episens.execution.runner import Runner
+from episens.execution.runs import Recipe, derive_seed
+from episens.execution.store import Store
+from episens.study.schema import Study
+from episens.study.sections.calibration import SAMPLERS
+
+_SAVE_SECONDS = 1.0
+_MOST_PREDICTED = 500
+
+
+def main(
+    study: Study,
+    results: Path,
+    batch: int,
+    recipe: Recipe,
+    loss: Loss,
+    sampling: Store,
+    runner: Runner,
+    require_current: Callable[[], None],
+) -> None:
+    section = study.calibration
+    assert section
+    method, size = section.sampled[batch // SAMPLERS], dimensions(section.parameters)
+    seed = derive_seed(study.seed, f"{method}/{batch % SAMPLERS}")
+    draws, budget = -(-section.draws // SAMPLERS), section.run_limit(method) // SAMPLERS // recipe.replicates
+    predicted = min(_MOST_PREDICTED, draws, budget // 20)
+    limit = (budget - predicted) * recipe.replicates
+    count = (budget - predicted) // abc.WAVES if method == "abc" else posterior.particles(draws, size, budget)
+
+    # Named by all that shapes the sampler's path, so that a higher max_runs goes on from where a lower one stopped.
+    store = sampling.part(f"{sampling.prefix}-{seed}-{count}-{draws * (method == 'abc')}-")
+    progress = store.folder / f"{store.prefix}state.npz"
+    state, tally = checkpoints.load(progress) or (None, Tally())
+    if tally.runs > limit:
+        state, tally = None, Tally()
+    with runner.worker() as worker:
+        model = Simulator(study, loss, recipe, runner, worker, store, tally, limit)
+        if method == "abc":
+            least = abc.wanted(budget * SAMPLERS, section.draws)
+            state = state or abc.begin(count, size, model.losses, seed)
+            usable, steps = (
+                len(state.weighted()[0]),
+                abc.advance(state, model.losses, model.affordable, least // SAMPLERS),
+            )
+        else:
+            state = state or posterior.begin(count, size, model.log_likelihood, model.affordable, seed)
+            usable, steps = (
+                len(state.points),
+                posterior.advance(state, model.log_likelihood, model.affordable),
+            )
+        if not usable:
+            raise EpisensError(f"calibration: no draw from the priors has a loss: {model.why_nothing()}")
+        saved = -_SAVE_SECONDS
+        for _ in steps:
+            if time.monotonic() - saved > _SAVE_SECONDS:
+                checkpoints.save(progress, state, tally)
+                saved = time.monotonic()
+        checkpoints.save(progress, state, tally)
+        if isinstance(state, abc.Waves):
+            sampled = abc.finish(state)
+            shown = abc.accepted([sampled], least // SAMPLERS, predicted, state.rng)[1][0].points
+        else:
+            sampled = posterior.finish(state, draws)
+            shown = sampled.points[:predicted]
+        sampled.predicted = model.data(shown, state.rng)
+    require_current()
+    checkpoints.save(results / "work" / "posterior" / f"{batch}.npz", sampled, tally)
+    print(f"{method}: {tally.runs:,} runs, of which {tally.failed:,} failed")

@@ -1,0 +1,86 @@
+"""Profile the loss along this job's share of the parameters, to each side of the best fit."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from episens.calibration.lockstep import in_lockstep
+from episens.calibration.loss import Loss
+from episens.calibration.objective import Objective
+from episens.calibration.optimise import Residuals, optimise
+from episens.calibration.profile import Walk, threshold
+from episens.calibration.space import Space
+from episens.execution.runner import Runner
+from episens.execution.runs import Recipe
+from episens.execution.store import Recorder, Store
+from episens.results.formats import read_json, write_json
+from episens.study.schema import Study
+from episens.study.sections.calibration import Calibration
+
+
+def _walk(section: Calibration, rough: bool, walk: Walk, residuals: Residuals) -> list[tuple[Any, float]]:
+    others = {name: spread for name, spread in section.parameters.items() if name != walk.name}
+    rough = rough or any(spread.discrete for spread in others.values())
+    optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
+
+    def refit(start: Mapping[str, Any]) -> tuple[float, Mapping[str, Any]]:
+        fit = optimise(
+            lambda sets: residuals([{**start, **each} for each in sets]),
+            Space(others),
+            start,
+            optimiser,
+            section.budget,
+            section.likelihood,
+        )
+        return fit.loss, {**start, **fit.values}
+
+    return walk(refit)
+
+
+def main(
+    study: Study,
+    results: Path,
+    batch: int,
+    jobs: int,
+    recipe: Recipe,
+    loss: Loss,
+    searched: Store,
+    runner: Runner,
+    require_current: Callable[[], None],
+) -> None:
+    section = study.calibration
+    assert section
+    fits = {
+        f"start_{fit['rank']}": (fit["loss"], fit["values"])
+        for path in (results / "work" / "optimise").glob("*.json")
+        for fit in read_json(path)["fits"]
+    }
+    optima = [fits[names[0]] for names in read_json(results / "calibration.json")["optima"]]
+    best = optima[0][0]
+    limit = threshold(best, loss, len(section.parameters))
+    sides = [(name, way) for name in section.parameters for way in (-1, 1)][batch::jobs]
+    walks = [
+        Walk(
+            name,
+            way,
+            Space({name: section.parameters[name]}),
+            optima,
+            limit,
+            getattr(section.parameters[name], "values", ()),
+        )
+        for name, way in sides
+    ]
+    with runner.worker() as worker, Recorder(searched) as recorder:
+        objective = Objective(loss, recipe, runner, worker, searched, recorder)
+        found = in_lockstep(
+            [partial(_walk, section, recipe.seed is not None, walk) for walk in walks], objective
+        )
+    points = [
+        [name, value, least if math.isfinite(least) else None]
+        for (name, _), walked in zip(sides, found, strict=True)
+        for value, least in walked
+    ]
+    require_current()
+    write_json(results / "work" / "profile" / f"{batch}.json", {"loss": best, "points": points})
