@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.project import Project
@@ -66,3 +67,15 @@ def test_each_option_has_the_hypercubes_draws(brennan):
 def test_a_group_that_overlaps_an_earlier_one_gets_no_share(brennan):
     shared = set(brennan[0].table("indices").query("method == 'lmg'")["parameter"])
     assert {"response", "duration", "X6"} <= shared and "trial" not in shared
+
+
+def test_the_options_are_compared_and_reported(brennan):
+    project, said = brennan
+    options = pd.read_csv(project.results / "decision.csv", index_col="option")
+    # The mean of a product of correlated inputs has their covariance in it.
+    exact = [1e4 * (0.3 * (2.1 + 0.03) - 0.0125) - 1208, 1e4 * (0.3 * (2.4 + 0.06) - 0.01) - 1695.2]
+    assert list(options["benefit"]) == pytest.approx(exact, abs=30)
+    net = project.table("runs/decision").pivot_table("net", "draw", "scenario")
+    assert options.loc["second", "chance_best"] == pytest.approx((net["second"] > net["first"]).mean())
+    assert "“second” has the highest expected net" in said and "Most worth measuring: trial" in said
+    assert (project.results / "figures" / "decision-information.svg").exists()

@@ -16,6 +16,7 @@ from episens.report.reading.indices import analyses, verdict_lines, verdict_sect
 from episens.report.reading.stored import Stored
 from episens.report.sections.calibration import calibration_section
 from episens.report.sections.custom import custom_section
+from episens.report.sections.decision import Choice
 from episens.report.sections.failures import failure_section
 from episens.report.sections.fits import Fits, fit_findings
 from episens.report.sections.headline import MOST_HEADLINES, headline_findings
@@ -32,20 +33,29 @@ from episens.tables.reading import write_csv
 
 
 def write_report(results: Results) -> list[str]:
-    """Write report.html, figures/, scenarios.csv and published.csv, and return the lines for a terminal."""
+    """Write report.html, figures/ and the summary tables, and return the lines for a terminal."""
     source = Stored(results)
     found = analyses(source)
     analysed = list(found.values())
     fits = Fits(source) if source.study.calibration else None
+    choice = Choice(source) if "decision" in source.diagnostics else None
+    precision = source.diagnostics.get("precision")
     published = comparison(source)
     failures, failure_findings = failure_section(source)
     with house_style():
         calibration = [calibration_section(fits)] if fits else []
         uncertainty = uncertainty_sections(source)
+        decision = choice.section() if choice else []
         custom, figure_warnings = custom_section(source, published)
         sensitivity = sensitivity_section(source, analysed)
     findings = [
+        *(choice.findings() if choice else []),
         *headline_findings(source, found),
+        *(
+            [Text(precision["text"], "Precision", "" if precision["reached"] else "caution")]
+            if precision
+            else []
+        ),
         *uncertainty_findings(source),
         *(fit_findings(fits, source.headline[:MOST_HEADLINES]) if fits else []),
         *published_findings(source, published),
@@ -57,6 +67,7 @@ def write_report(results: Results) -> list[str]:
     sections = [
         Section("Findings", [*findings, *(notes if source.study.report.notes else [])]),
         *verdict_section(analysed),
+        *decision,
         *published_section(source, published),
         *uncertainty,
         *calibration,
@@ -71,6 +82,7 @@ def write_report(results: Results) -> list[str]:
         results.path / "scenarios.csv", scenario_summary(source) if "scenarios" in source.designs else None
     )
     _write_table(results.path / "published.csv", published if len(published) else None)
+    _write_table(results.path / "decision.csv", choice.options if choice and len(choice.options) else None)
     files = _write_figures(results.path / "figures", pictures(sections))
     write_text(results.report, _render(source, sections, files))
     lines = [line for finding in findings for line in finding.lines()]

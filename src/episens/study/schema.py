@@ -262,6 +262,19 @@ class Study(Section):
         """The designs that the indices come from."""
         return [*self.sensitivity.designs, *["decision"] * bool(self.decision)] if self.sensitivity else []
 
+    @property
+    def analysed_runs(self) -> int:
+        points = self.points()
+        return sum(points[design] * self.replicates_of(design) for design in self.analysed)
+
+    def resized(self, sizes: Mapping[str, int]) -> "Study":
+        """The same study with other `sensitivity.samples`."""
+        assert self.sensitivity
+        samples = self.sensitivity.samples.model_copy(update=sizes)
+        return self.model_copy(
+            update={"sensitivity": self.sensitivity.model_copy(update={"samples": samples})}
+        )
+
     def stand_ins(self, required: Collection[str]) -> dict[str, Any]:
         """Medians for the varied inputs that have no default, so that a decision's options also run as scenarios."""
         varied = self.sensitivity.parameters if self.sensitivity and self.decision else {}

@@ -69,7 +69,8 @@ class Stored:
         if design == "scenarios":
             return list(dict.fromkeys(name for case in self.study.all_scenarios.values() for name in case))
         if design in self.study.crossed:
-            drawn = self.study.assumptions if design == "assumptions" else self.study.calibration
+            sections = {"assumptions": self.study.assumptions, "decision": self.study.sensitivity}
+            drawn = sections.get(design, self.study.calibration)
             return list(dict.fromkeys([*(drawn.parameters if drawn else ()), *self.varied("scenarios")]))
         section = self.study.calibration if design in ("calibration", "fits") else self.study.sensitivity
         return list(section.parameters) if section else []

@@ -47,6 +47,7 @@ def inconsistencies(study: Study) -> Problems:
         )
         yield from _groups(study.sensitivity, may_overlap=bool(study.decision))
         yield from _correlations(study.sensitivity)
+        yield from _budget(study.sensitivity, study.analysed_runs)
 
 
 def _names(study: Study) -> Problems:
@@ -190,6 +191,14 @@ def _decision(study: Study) -> Problems:
         yield from unknown("decision.options", name, study.all_scenarios, "a scenario")
         if decision.options.count(name) > 1:
             yield "decision.options", f"lists {name} twice"
+
+
+def _budget(section: Sensitivity, runs: int) -> Problems:
+    if section.max_runs and runs > section.max_runs:
+        yield (
+            "sensitivity.max_runs",
+            f"is {section.max_runs:,}, and the designs start with {runs:,} runs; lower sensitivity.samples",
+        )
 
 
 def _groups(section: Sensitivity, may_overlap: bool) -> Problems:

@@ -53,6 +53,10 @@ class Sensitivity(Varied):
     """Take `sobol` from an [emulator](slow-models.md) of the Latin hypercube's runs, as `shapley` always is."""
     samples: Annotated[Samples, for_all(Samples)] = Samples()
     """The size of the designs."""
+    precision: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """[Double the designs](methods.md#precision) until no index's interval is wider than this, from end to end."""
+    max_runs: Count | None = None
+    """The most runs that `precision` may bring the designs to, together; by default 100,000."""
     scenario: str | None = None
     """A scenario whose changes apply to every run; by default none."""
     correlations: list[Correlation] = []
@@ -63,6 +67,10 @@ class Sensitivity(Varied):
     """Levels of the Morris grid."""
     resamples: Annotated[Whole, Field(ge=20, le=100_000)] = 1000
     """Bootstrap resamples behind each interval."""
+
+    @property
+    def budget(self) -> int:
+        return self.max_runs or 100_000
 
     @property
     def decomposing(self) -> list[str]:

@@ -37,6 +37,7 @@ PRODUCTS: dict[str, list[str]] = {
         SUMMARY,
         "scenarios.csv",
         "published.csv",
+        "decision.csv",
         "record",
         "figures/*.svg",
     ],
@@ -82,6 +83,8 @@ class Plan:
     data_notes: list[str] = field(default_factory=list)
     data_complete: bool = True
     """False if the targets lack those of a table whose columns are chosen by the model's outputs."""
+    grown_from: str = ""
+    """With `precision`, the fingerprint of the analysis at the sizes in the study file."""
 
     @property
     def designs(self) -> list[str]:

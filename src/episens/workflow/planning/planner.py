@@ -2,7 +2,7 @@
 
 import json
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from episens import __version__
 from episens.errors import EpisensError
 from episens.interface import REQUIRED
 from episens.study.reading import refuse
+from episens.workflow.planning import growth
 from episens.workflow.planning.inspection import Inspection, inspect_study
 from episens.workflow.planning.jobs import MAX_BATCHES, count_jobs
 from episens.workflow.planning.plan import PLAN, Plan
@@ -30,6 +31,9 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
     study, previous = found.study, _previous(results) if results else None
     retries = (previous.retries if previous else 0) + retry_failed
     steps = fingerprints(found, retries)
+    if origin := steps["analyse"] if study.sensitivity and study.sensitivity.precision else "":
+        study = study.resized(growth.sizes(origin, previous, results))
+        steps = fingerprints(replace(found, study=study), retries)
     jobs = count_jobs(study, found.loaded.model.seconds, min(slots, _MOST_SLOTS))
     if (most := max(jobs.values())) > MAX_BATCHES:
         refuse(path, [("batch_size", f"makes {most:,} jobs, and the limit is {MAX_BATCHES:,}; raise it")])
@@ -66,6 +70,7 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
         needs=needs(study, jobs),
         products=products(),
         jobs=jobs,
+        grown_from=origin,
     )
 
 
