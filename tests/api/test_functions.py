@@ -169,3 +169,29 @@ def test_an_installed_function_is_only_named():
     assert installed_name(Ishigami.evaluate) == "SALib.test_functions.Ishigami:evaluate"
     assert installed_name(popart) == "episens.models.popart:popart"
     assert installed_name(cell(CELL)["f"]) is None
+
+
+SEEDED = """
+import random
+from random import gauss
+import numpy as np
+from numpy.random import normal
+from scipy.stats import gamma, norm
+
+DELAY = gamma(2)
+
+def f(seed):
+    np.random.seed(seed)
+    random.seed(seed)
+    return [normal(), norm.rvs(), DELAY.rvs(), gauss(0, 1), uniform()]
+
+uniform = random.random
+"""
+
+
+def test_a_copy_follows_the_seed_that_the_model_sets(save):
+    function = cell(SEEDED)["f"]
+    name = save(function)
+    copy = restore(Path(name.partition(":")[0]), "f").f
+    assert [copy(1), copy(2), copy(1)] == [function(1), function(2), function(1)]
+    assert save(function) == name

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from episens.errors import EpisensError
+from episens.results.display import excerpt
 from episens.results.formats import read_json, read_parquet
 
 
@@ -21,8 +22,12 @@ class _File:
     def _current(self) -> tuple[int, int] | None:
         return (self._path.stat().st_size, self._path.stat().st_mtime_ns) if self._path.exists() else None
 
+    @property
+    def unchanged(self) -> bool:
+        return self._current() == self._version
+
     def read(self) -> pd.DataFrame:
-        if self._current() != self._version:
+        if not self.unchanged:
             raise EpisensError(
                 f"{self._path}: has been replaced since these results were opened; load them again, "
                 "and give each variant of a study its own name or `out` folder to keep both"
@@ -55,6 +60,7 @@ class Results:
     def __init__(self, path: Path) -> None:
         self.path = path = path.absolute()
         self.provenance: dict[str, Any] = read_json(path / "provenance.json")
+        self._report = _File(self.report)
         self.runs: Mapping[str, pd.DataFrame] = _Tables(path / "runs")
         self.series: Mapping[str, pd.DataFrame] = _Tables(path / "series")
         self.fits = self._table("fits")
@@ -75,6 +81,10 @@ class Results:
 
     def __repr__(self) -> str:
         return f"Results({str(self.path)!r})"
+
+    def _repr_html_(self) -> str | None:
+        """What a notebook shows; None, for the plain text, once the report is gone or is a later run's."""
+        return excerpt(self.report) if self._report.unchanged and self.report.is_file() else None
 
 
 def load(results_dir: str | os.PathLike[str]) -> Results:

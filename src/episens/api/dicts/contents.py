@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import cloudpickle
-import numpy as np
 
 _ATOMS = (type(None), bool, int, float, complex, str, range, type(...), type(NotImplemented))
 _CODE = ("code", "consts", "names", "varnames", "freevars", "cellvars", "exceptiontable", "flags")
@@ -72,10 +71,6 @@ class Contents:
             return [part for item in thing.items() for part in item]
         if isinstance(thing, types.CodeType):
             return [getattr(thing, f"co_{part}") for part in (*_CODE, *_COUNTS)]
-        if (
-            thing is np.random.mtrand._rand
-        ):  # every frozen SciPy distribution refers to it, and each kernel seeds it anew
-            return []
         if type(thing).__module__.startswith("numba.") and hasattr(thing, "py_func"):
             return [
                 thing.py_func,

@@ -22,7 +22,9 @@ from episens.results.atomic import replacing
 from episens.study.base import fold
 from episens.study.problems import from_frozen, from_salib, is_frozen, is_salib
 
-_VALUES = ("settings", "scenarios", "grids")
+# The keys that give a model its values, and how many mappings deep those lie.
+_DEPTHS = {"settings": 1, "scenarios": 2, "grids": 4}
+_VALUES = tuple(_DEPTHS)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -41,6 +43,21 @@ def _is_plain(value: Any) -> bool:
     if isinstance(value, float | np.floating):
         return bool(np.isfinite(value))
     return value is None or isinstance(value, str | int | np.integer | np.bool_ | os.PathLike)
+
+
+def _labelled(value: Any, depth: int, held: dict[str, Any]) -> Any:
+    """`value`, with a label for each object that the model must get as it is. Those are added to `held`."""
+    if depth and isinstance(value, Mapping | pd.Series):
+        return {key: _labelled(item, depth - 1, held) for key, item in value.items()}
+    if depth:  # the levels of a grid's axis, or else a mistake for the schema to name
+        listed = isinstance(value, list | tuple | range | np.ndarray | pd.Index)
+        return [_labelled(item, 0, held) for item in value] if listed else value
+    if _is_plain(value):
+        return value
+    label = next((label for label, other in held.items() if other is value), None)
+    label = label or f"<{getattr(value, '__name__', type(value).__name__)} {len(held) + 1}>"
+    held[label] = value
+    return label
 
 
 def _as_salib_calls_it(function: Any, study: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,20 +117,11 @@ class Document:
         if not isinstance(model, Mapping) or not callable(function := model.get("function")):
             return study
         model = _as_salib_calls_it(function, study) | dict(model)
-        settings = study.get("settings")
-        held = (
-            {name: v for name, v in settings.items() if not _is_plain(v)}
-            if isinstance(settings, Mapping)
-            else {}
-        )
-        held = {} if isinstance(function, Model) else held  # a described model checks and converts its own
+        held: dict[str, Any] = {}
+        if not isinstance(function, Model):  # a described model checks and converts its own
+            study = study | {key: _labelled(study[key], _DEPTHS[key], held) for key in _VALUES if key in study}
         named = (None if held else installed_name(function)) or save_function(function, held, self._folder)
-        left = (
-            {"settings": {name: v for name, v in study["settings"].items() if name not in held}}
-            if held
-            else {}
-        )
-        return study | left | {"model": {**model, "function": named}}
+        return study | {"model": {**model, "function": named}}
 
     def _plain(self, value: Any, key: str) -> Any:
         if isinstance(value, pd.DataFrame | pd.Series) and not key.startswith(_VALUES):

@@ -3,6 +3,7 @@
 import functools
 import io
 import os
+import random
 import re
 import sys
 import types
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from episens.api.dicts.contents import Contents
 from episens.errors import EpisensError
@@ -30,8 +32,20 @@ def _memoised(function: Callable[..., Any], options: dict[str, Any]) -> Callable
     return functools.lru_cache(**options)(function)
 
 
+def _shared_generators() -> list[Any]:
+    """What `np.random.seed` and `random.seed` act on. SciPy's distributions draw from the first."""
+    return [np.random.mtrand._rand, vars(random)["_inst"]]
+
+
+def _shared_generator(place: int) -> Any:
+    return _shared_generators()[place]
+
+
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
+        for place, generator in enumerate(_shared_generators()):
+            if thing is generator:  # a copy would not follow the seed that the model sets
+                return _shared_generator, (place,)
         if isinstance(thing, Model):  # without what it caches when it is called
             return Model, tuple(getattr(thing, field.name) for field in fields(thing))
         if isinstance(thing, _MEMOISED) and super().reducer_override(thing.__wrapped__) is not NotImplemented:
@@ -95,7 +109,7 @@ def _culprit(function: Any) -> str:
 
 
 def save_function(function: Any, held: Mapping[str, Any], folder: Path) -> str:
-    """Write the function and the settings `held` under `folder`, and return what a study calls it.
+    """Write the function and the values `held` under `folder`, and return what a study calls it.
 
     The file is named by its meaning, and never written twice, so the workflow sees a change only if there is one.
     """

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from episens.errors import EpisensError, RunFailed, suggestion
+from episens.errors import EpisensError, RunFailed
 from episens.interface import Input
 from episens.study.schema import Study
 
@@ -23,19 +23,21 @@ class Packed:
     warnings: Sequence[str] = ()
 
     def holding(self, held: Mapping[str, Any]) -> "Packed":
-        """With settings that no study file could hold, such as arrays, passed as they are."""
-        for name in held.keys() - self.inputs.keys():
-            raise EpisensError(f"settings.{name} is no input of the function{suggestion(name, self.inputs)}")
+        """With the objects that no study file could hold, such as arrays, in place of their labels."""
         if not held:
             return self
         function, signature = self.function, inspect.signature(self.function)
 
+        def own(value: Any) -> Any:
+            if isinstance(value, np.ndarray) and value.dtype.kind == "U":  # one for each run of a batch
+                return np.array([held.get(label, label) for label in value])
+            return held.get(value, value) if isinstance(value, str) else value
+
         def call(**values: Any) -> Any:
-            return function(**{**held, **values})
+            return function(**{name: own(value) for name, value in values.items()})
 
         special = [argument for name, argument in signature.parameters.items() if name in _SPECIAL]
-        inputs = self.inputs | {name: Input(None, kind="any") for name in held}
-        return replace(self, function=_taking(call, special), inputs=inputs)
+        return replace(self, function=_taking(call, special))
 
 
 def keyword_inputs(arguments: Collection[inspect.Parameter], named: Collection[str]) -> dict[str, Input]:

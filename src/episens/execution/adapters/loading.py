@@ -74,8 +74,7 @@ def load_model(study: Study) -> Loaded:
     if not callable(target):
         raise EpisensError(f"{spec.label} is not a function")
     summary = (inspect.getdoc(target) or "").split("\n\n")[0].replace("\n", " ")
-    held = vars(module).get("__held__", {})
-    packed = pack(target, study, [*held, *named]).holding(held)
+    packed = pack(target, study, named).holding(vars(module).get("__held__", {}))
     model = Model(packed.function, packed.inputs, {}, summary, spec.vectorized)
     taken = sorted({*varied, *packed.vector} - study.unseen(model.inputs))
     arrays = {name: _is_whole(study, name) for name in taken} if spec.vectorized else {}

@@ -15,12 +15,12 @@ PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 def snapshot(pickled: bytes, folders: Sequence[str]) -> bytes:
-    """`pickled` holds the function and the settings that are objects. It may import from `folders`."""
+    """`pickled` holds the function and the values that are objects. It may import from `folders`."""
     return pickle.dumps({"python": PYTHON, "folders": list(folders)}) + pickled
 
 
 def restore(path: Path, name: str) -> types.ModuleType:
-    """A module whose `name` is the function, and whose `__held__` are those settings."""
+    """A module whose `name` is the function, and whose `__held__` are those values, by their labels."""
     if not path.is_file():
         raise EpisensError(f"there is no file {path} in {Path.cwd()}")
     stream = io.BytesIO(path.read_bytes())
