@@ -34,9 +34,14 @@ class Analysis:
 class _Design:
     """A design's successful runs, each in the slot `point * replicates + replicate`."""
 
-    def __init__(self, name: str, study: Study, section: Sensitivity, folder: Path, seed: int) -> None:
+    def __init__(
+        self, name: str, study: Study, section: Sensitivity, folder: Path, seed: int, fit: str | None
+    ) -> None:
         path = folder / "runs" / f"{name}.parquet"
         runs = read_parquet(path)
+        if fit and study.calibration:
+            fitted = [key for key in study.calibration.parameters if key not in section.inputs]
+            runs = runs[runs["fit"] == fit].drop(columns=["fit", *fitted], errors="ignore")
         self.name, self.series = name, folder / "series" / f"{name}.parquet"
         self.methods = [
             m for m in section.decomposing if section.design_of(m) == name and m not in section.emulated
@@ -49,6 +54,7 @@ class _Design:
         self.scalars = [c for c in runs if c not in {*RUN_COLUMNS, *section.inputs, *study.derived}]
 
         point = runs["point" if self.stochastic else "run_id"].to_numpy()
+        point = point - point.min() if fit else point
         slots = point * self.replicates + (runs["replicate"].to_numpy() if self.stochastic else 0)
         if not np.array_equal(np.sort(slots), np.arange(self.points * self.replicates)):
             raise EpisensError(f"{path}: its runs are not those of the study's design; run the study again")
@@ -124,12 +130,12 @@ def _chosen_outputs(wanted: list[str], designs: list[_Design]) -> tuple[list[str
     return [name for name in wanted if name in scalars], [name for name in wanted if name in series]
 
 
-def analyse_study(study: Study, folder: Path, seed: int) -> Analysis:
-    """Indices and diagnostics from `runs/` and `series/` under `folder`."""
+def analyse_study(study: Study, folder: Path, seed: int, fit: str | None = None) -> Analysis:
+    """Indices and diagnostics from `runs/` and `series/` under `folder`; from one fit's runs, if they have several."""
     section = study.sensitivity
     if section is None:
         raise EpisensError("the study has no sensitivity section")
-    parts = [_decompose(study, section, folder, seed)] if section.designs else []
+    parts = [_decompose(study, section, folder, seed, fit)] if section.designs else []
     if study.decision:
         indices, summary = analyse_decision(study, folder, seed)
         parts.append(Analysis(indices, {"decision": summary}))
@@ -138,8 +144,10 @@ def analyse_study(study: Study, folder: Path, seed: int) -> Analysis:
     return Analysis(indices, {"verdicts": [], "convergence": []} | diagnostics)
 
 
-def _decompose(study: Study, section: Sensitivity, folder: Path, seed: int) -> Analysis:
-    designs = [_Design(name, study, section, folder, seed) for name in DESIGNS if name in section.designs]
+def _decompose(study: Study, section: Sensitivity, folder: Path, seed: int, fit: str | None) -> Analysis:
+    designs = [
+        _Design(name, study, section, folder, seed, fit) for name in DESIGNS if name in section.designs
+    ]
     if designs[0].replicates > 1:
         designs[0].methods.append("noise")
     scalars, series = _chosen_outputs(section.outputs, designs)

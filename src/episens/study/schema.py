@@ -257,6 +257,18 @@ class Study(Section):
             points["decision"] = self.sensitivity.size("lhs") * len(self.decision.options)
         return points
 
+    def by_fit(self, design: str) -> bool:
+        """Whether the design is repeated at each good fit, the best first. `points` counts one fit's."""
+        return self.ensemble == "fits" and bool(self.sensitivity and design in self.sensitivity.designs)
+
+    def most_runs(self) -> dict[str, int]:
+        """The runs of each design, if every start were to give a good fit of its own."""
+        fits = self.calibration.starts if self.calibration else 1
+        return {
+            design: points * self.replicates_of(design) * (fits if self.by_fit(design) else 1)
+            for design, points in self.points().items()
+        }
+
     @property
     def analysed(self) -> list[str]:
         """The designs that the indices come from."""

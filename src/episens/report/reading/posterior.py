@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from episens.report.reading.stored import Stored
-from episens.report.wording import count, listing, number
+from episens.report.wording import between, count, listing, number
 from episens.results.formats import read_json, read_parquet
+from episens.study.sections.calibration import SAMPLERS
 
 ENOUGH_DRAWS = 400  # puts the ends of a 95% interval within about a seventh of an SD
 _EVIDENCE_GAP = 1.0
+_ENDS_GAP = 0.15  # of the interval; by chance, 1,000 normal draws each differ by about 0.03
 _UNLIKELY = 0.005
 
 Check = tuple[bool, str]
@@ -36,6 +38,7 @@ class Posterior:
         return [
             *self._finished(),
             self._agreement(),
+            *self._ends(),
             self._enough(),
             self._fit(),
             *self._pressed(),
@@ -81,6 +84,22 @@ class Posterior:
             f"Two independent samplers agree: their distributions differ by at most {max(gaps.values()):.0%}, "
             "within chance.",
         )
+
+    def _ends(self) -> Iterator[Check]:
+        """A tail may matter to the answer though it holds too few draws to show in the parameters."""
+        source = self.source
+        outputs = [name for name in source.headline if name in source.scalars("projections")]
+        if source.study.ensemble != "posterior" or not outputs:
+            return
+        runs = source.columns("projections", ["scenario", "draw", outputs[0]])
+        values = runs[runs["scenario"] == source.study.headline_scenario].groupby("draw")[outputs[0]].mean()
+        ends = values.groupby(values.index % SAMPLERS).quantile(np.array([0.025, 0.975])).unstack().to_numpy()
+        if not (width := np.ptp(ends)) > 0:
+            return
+        each = listing([between(low, high, source.labels.unit(outputs[0]).cell) for low, high in ends])
+        text = f"Taken alone, the samplers put the 95% interval of {outputs[0]} at {each}"
+        close = bool(np.ptp(ends, axis=0).max() <= _ENDS_GAP * width)
+        yield close, text + ("." if close else ", so its ends are uncertain; raise calibration.draws.")
 
     def _enough(self) -> Check:
         effective = self.summary["effective_draws"]

@@ -85,6 +85,8 @@ class Stored:
             return []
         others = {*RUN_COLUMNS, *self.model.get("inputs", {}), *self.varied(design), *self.study.derived}
         others.add(_CASE_COLUMN.get(design, ""))
+        if self.study.by_fit(design):
+            others |= {"fit", *self.varied("fits")}
         others |= {"scenario", "draw"} if design in self.study.crossed else set()
         if design in ("calibration", "fits") and self.study.calibration:
             others |= {"loss", *(name for case in self.study.calibration.compare.values() for name in case)}
@@ -94,6 +96,8 @@ class Stored:
     def columns(self, design: str, names: Iterable[str], rows: np.ndarray | None = None) -> pd.DataFrame:
         """Those of `names` that the runs have, in all `rows` or some. Reading singly keeps memory low."""
         columns = {}
+        if rows is None and self.study.by_fit(design):  # the best fit's runs stand for the design
+            rows = np.arange(self.study.points()[design] * self.study.replicates_of(design))
         with open_parquet(self.results.path / "runs" / f"{design}.parquet") as file:
             for name in (name for name in names if name in self._names[design]):
                 column = file.read([name], use_threads=False)[name]

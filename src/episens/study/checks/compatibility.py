@@ -28,6 +28,12 @@ def incompatibilities(study: Study, model: Model) -> Problems:
             "replicates",
             f"{study.model.label} takes no `seed` argument, so its replicates would be identical",
         )
+    if not model.stochastic and study.calibration and "abc" in study.calibration.methods:
+        yield (
+            "calibration.methods",
+            f"abc needs a stochastic model, and {study.model.label} takes no `seed` argument: the draws would "
+            "shrink to the best fit. Use posterior, with a likelihood",
+        )
 
 
 def _no_such_input(study: Study, model: Model, name: str) -> str:

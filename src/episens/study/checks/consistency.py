@@ -14,6 +14,7 @@ from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
 
 Problems = Iterator[tuple[str, str]]
+_FEWEST_RUNS = 200
 
 
 def unknown(key: str, name: str | None, known: Collection[str], what: str) -> Problems:
@@ -24,14 +25,15 @@ def unknown(key: str, name: str | None, known: Collection[str], what: str) -> Pr
 def own_columns(study: Study) -> set[str]:
     """The names that the study's tables need for themselves, and that no output can have."""
     labels = [*["scenario"] * bool(study.all_scenarios), *["scenario", "draw"] * bool(study.crossed)]
+    labels += ["fit"] * (study.ensemble == "fits")
     return {*RUN_COLUMNS, *FIT_COLUMNS * bool(study.calibration), *labels}
 
 
 def inconsistencies(study: Study) -> Problems:
     if not study.points() and not study.calibration:
         yield "", "asks for nothing; add calibration, sensitivity or scenarios"
-    for design, points in study.points().items():
-        if (runs := points * study.replicates_of(design)) > MAX_RUNS:
+    for design, runs in study.most_runs().items():
+        if runs > MAX_RUNS:
             yield "", f"the {design} design takes {runs:,} runs; the limit is {MAX_RUNS:,}, so lower samples"
     yield from _names(study)
     yield from _calibration(study)
@@ -61,6 +63,7 @@ def _names(study: Study) -> Problems:
         taken = set(RUN_COLUMNS).union(FIT_COLUMNS if key.startswith("calibration") else ())
         taken |= {"scenario"} if key.startswith(("scenarios", "grids")) else set()
         taken |= {"scenario", "draw"} if study.crossed else set()
+        taken |= {"fit"} if study.ensemble == "fits" else set()
         if key == "calibration.parameters" and study.calibration and study.calibration.sampled:
             taken |= {"draw", "log_likelihood"}
         for name in values:
@@ -84,7 +87,19 @@ def _calibration(study: Study) -> Problems:
         yield "baseline", "there are no fits; add optimise to calibration.methods"
     if section:
         yield from unknown("calibration.scenario", section.scenario, study.all_scenarios, "a scenario")
-    if section and section.starts > section.samples:
+    if section and "posterior" in section.methods and not section.likelihood:
+        table = f"{{file: {section.targets[0].file}, likelihood: negative_binomial, dispersion: 10}}"
+        yield (
+            "calibration.methods",
+            f"posterior needs a likelihood, which says how the data scatter about the model. For counts, write "
+            f"targets: [{table}], or likelihood: poisson; for measurements, normal or lognormal with an sd; "
+            "for positives among those tested, binomial with trials",
+        )
+    for method in section.sampled if section else ():
+        least = _FEWEST_RUNS * study.replicates.calibration
+        if section and section.run_limit(method) < least:
+            yield "calibration.max_runs", f"{method} needs at least {least:,} runs"
+    if section and section.optimises and section.starts > section.samples:
         yield "calibration.starts", f"{section.starts} starts cannot come from {section.samples} samples"
     for name in compared:
         if name == "best" or (name.startswith("start_") and name[6:].isdigit()):

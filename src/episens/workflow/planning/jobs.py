@@ -20,8 +20,7 @@ def count_jobs(study: Study, seconds: float | None, slots: int) -> dict[str, int
         )
 
     jobs = {}
-    for design, points in study.points().items():
-        runs = points * study.replicates_of(design)
+    for design, runs in study.most_runs().items():
         automatic = min(runs, MAX_BATCHES, max(share(runs), math.ceil(runs / _LARGEST_BATCH)))
         jobs[design] = math.ceil(runs / study.batch_size) if study.batch_size else automatic
     if (section := study.calibration) and section.optimises:

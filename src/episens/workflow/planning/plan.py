@@ -44,7 +44,11 @@ PRODUCTS: dict[str, list[str]] = {
 }
 """What the steps that belong to no design write, from the study's results folder."""
 
-SOMETIMES = {"draws": ["abc.parquet"], "estimates": ["profiles.parquet", "profiles.json"]}
+SOMETIMES = {
+    "draws": ["abc.parquet"],
+    "estimates": ["profiles.parquet", "profiles.json"],
+    "analyse": ["indices_by_fit.parquet", "indices_by_fit.csv"],
+}
 """What a step writes besides, for some studies only."""
 
 

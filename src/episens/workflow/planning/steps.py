@@ -6,15 +6,17 @@ from typing import Any
 from episens import __version__
 from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
+from episens.study.sections.calibration import Calibration
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.inspection import Inspection
-from episens.workflow.planning.plan import PRODUCTS, design_tables
+from episens.workflow.planning.plan import PRODUCTS, SOMETIMES, design_tables
 
 
 def products() -> dict[str, list[str]]:
     designs = ["calibration", *DESIGNS, "scenarios", "projections", "assumptions", "decision"]
     drawn = {f"sample-{design}": [f"work/{design}"] for design in designs}
-    return drawn | {f"gather-{design}": design_tables(design) for design in designs} | PRODUCTS
+    others = {step: [*paths, *SOMETIMES.get(step, [])] for step, paths in PRODUCTS.items()}
+    return drawn | {f"gather-{design}": design_tables(design) for design in designs} | others
 
 
 def _waits_for_fits(study: Study, design: str) -> bool:
@@ -25,17 +27,38 @@ def _waits_for_fits(study: Study, design: str) -> bool:
     )
 
 
+def _calibration_needs(section: Calibration, jobs: dict[str, int]) -> dict[str, list[str]]:
+    def parts(step: str, suffix: str) -> list[str]:
+        return [f"work/{step}/{job}.{suffix}" for job in range(jobs.get(step, 0))]
+
+    waits = {}
+    if section.optimises:
+        waits["optimise"] = ["runs/calibration.parquet", "work/calibration/design.parquet"]
+    if section.sampled:
+        waits |= {"posterior": [], "draws": parts("posterior", "npz")}
+    waits["fits"] = parts("optimise", "json") or ["posterior.json"]
+    if "profile" in jobs:
+        waits["profile"] = ["calibration.json", *parts("optimise", "json")]
+    if section.sampled or "profile" in jobs:
+        drawn = ["posterior.parquet", "posterior.json"] * bool(section.sampled)
+        waits["estimates"] = [*drawn, *parts("profile", "json")]
+    return waits
+
+
 def needs(study: Study, jobs: dict[str, int]) -> dict[str, list[str]]:
     waits: dict[str, list[str]] = {}
+    draws = ["work/draws.parquet"] * (study.ensemble == "posterior")
     for design in study.points():
-        waits[f"sample-{design}"] = ["calibration.json"] * _waits_for_fits(study, design)
+        waits[f"sample-{design}"] = ["calibration.json", *draws] * _waits_for_fits(study, design)
         waits[f"gather-{design}"] = [f"work/{design}/batch-{job}.done" for job in range(jobs[design])]
     if study.calibration:
-        waits["optimise"] = ["runs/calibration.parquet", "work/calibration/design.parquet"]
-        waits["fits"] = [f"work/optimise/{job}.json" for job in range(jobs["optimise"])]
+        waits |= _calibration_needs(study.calibration, jobs)
+    if study.ensemble:
+        waits["project"] = [*design_tables("projections"), "work/projections/design.parquet"]
     if study.sensitivity:
-        waits["analyse"] = [path for design in study.analysed for path in design_tables(design)]
-    written = [path for step in waits for path in products()[step]]
+        waits["analyse"] = [*(path for design in study.analysed for path in design_tables(design)), *draws]
+    sometimes = {path for paths in SOMETIMES.values() for path in paths}
+    written = [path for step in waits for path in products()[step] if path not in sometimes]
     return waits | {"report": [path for path in written if not path.startswith("work/")]}
 
 
@@ -49,32 +72,51 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
         steps[step] = fingerprint(step, __version__, *parts)[:20]
         return steps[step]
 
+    def model(design: str) -> list[Any]:
+        runs = [found.dependencies.identity, found.dependencies.named, study.model.timeout, retries]
+        return [*runs, study.settings, study.changes_for(design), study.derived, study.constraints]
+
     def add_design(design: str, drawn_from: Any, gathered_with: Any = None) -> str:
-        model: list[Any] = [
-            found.dependencies.identity,
-            found.dependencies.named,
-            study.model.timeout,
-            retries,
-        ]
-        model += [study.settings, study.changes_for(design), study.derived, study.constraints]
         sampling = [study.seed, study.replicates_of(design), study.batch_size]
-        return add(f"gather-{design}", add(f"sample-{design}", model, sampling, drawn_from), gathered_with)
+        drawn = add(f"sample-{design}", model(design), sampling, drawn_from)
+        return add(f"gather-{design}", drawn, gathered_with)
 
     baseline: Any = None
     refitted = None
-    if section := plain["calibration"]:
+    if calibration := study.calibration:
+        section = plain["calibration"]
         needed = selective and [(target.output, target.time) for target in found.data.targets]
         if not found.data.complete:
             targets = [section["targets"], plain["time"], found.files]
-        draws = add_design(
-            "calibration", [section["parameters"], section["samples"], needed], [targets, section["loss"]]
-        )
+        data = [targets, section["loss"]]
         refits = [section["refits"], section["compare"]] if section["refits"] else []
-        searched = [section[key] for key in ("starts", "optimiser", "max_evaluations")]
-        fitted = add("optimise", draws, searched, *refits)
-        add("fits", fitted, section["compare"], study.baseline, found.data.notes)
-        baseline = section["compare"].get(study.baseline, [fitted, study.baseline])
+        fitted = sampled = profiled = None
+        if calibration.optimises:
+            draws = add_design("calibration", [section["parameters"], section["samples"], needed], data)
+            searched = [section[key] for key in ("starts", "optimiser", "max_evaluations")]
+            fitted = add("optimise", draws, searched, *refits)
+        if calibration.sampled:
+            sizes = [
+                calibration.sampled,
+                calibration.draws,
+                calibration.max_runs,
+                study.replicates.calibration,
+            ]
+            priors = list(section["parameters"].items())
+            sampled = add("draws", add("posterior", model("fits"), study.seed, priors, data, sizes))
+        add("fits", fitted or sampled, section["compare"], study.baseline, found.data.notes)
+        if "profile" in calibration.methods:
+            profiled = add("profile", fitted)
+        if sampled or profiled:
+            add("estimates", sampled, profiled)
+        carried = [sampled] * (study.ensemble == "posterior")
+        baseline = section["compare"].get(study.baseline, [fitted or sampled, study.baseline, *carried])
         refitted = fitted if refits else None
+    if study.ensemble:
+        add(
+            "project",
+            add_design("projections", [baseline, refitted, list(study.crossed["projections"].items())]),
+        )
     if study.sensitivity:
         section = plain["sensitivity"]
         common = [baseline, selective and section["outputs"]]

@@ -13,6 +13,7 @@ from episens.results.formats import read_json, read_parquet, write_json, write_p
 from episens.study.schema import Study
 from episens.study.sections.calibration import Calibration
 from episens.tables.reading import write_csv
+from episens.workflow.planning.plan import Plan
 
 COLUMNS = ["method", "parameter", "estimate", "sd", "low", "high", "note"]
 
@@ -73,7 +74,7 @@ def _from_profiles(
             yield ["profile", name, estimate, np.nan, low, high, "; ".join([verdict(low, high), *better])]
 
 
-def main(study: Study, results: Path, jobs: int, loss: Loss) -> None:
+def main(study: Study, results: Path, plan: Plan, loss: Loss) -> None:
     section = study.calibration
     assert section
     rows: list[list[Any]] = []
@@ -81,7 +82,9 @@ def main(study: Study, results: Path, jobs: int, loss: Loss) -> None:
         draws = read_parquet(results / ("abc.parquet" if place else "posterior.parquet"))
         rows += _from_draws(section, method, draws, read_json(results / "posterior.json")[method])
     if "profile" in section.methods:
-        parts = [read_json(results / "work" / "profile" / f"{job}.json") for job in range(jobs)]
+        parts = [
+            read_json(results / "work" / "profile" / f"{job}.json") for job in range(plan.jobs["profile"])
+        ]
         found = [
             (name, value, np.inf if least is None else least)
             for part in parts

@@ -7,9 +7,7 @@ from episens.calibration.loss import Loss
 from episens.errors import EpisensError
 from episens.execution.runs import Recipe
 from episens.execution.store import Store
-from episens.results.formats import (
-    read_arrow,
-)
+from episens.results.formats import read_arrow, read_json
 from episens.study.schema import Study
 from episens.workflow.run_tables import write_tables
 
@@ -36,4 +34,7 @@ def main(
     if scenarios := study.crossed.get(design):
         draws = range(runs.count // recipe.replicates // len(scenarios))
         labels = {"scenario": [name for name in scenarios for _ in draws], "draw": [*draws] * len(scenarios)}
+    elif study.by_fit(design):
+        good = read_json(results / "calibration.json")["good"]
+        labels = {"fit": [name for name in good for _ in range(study.points()[design])]}
     write_tables(study, model["inputs"], results, design, runs, found, labels, loss)

@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 
+from episens import __version__
 from episens.calibration.loss import Loss
 from episens.calibration.sampling import abc, checkpoints, posterior
 from episens.calibration.sampling.simulator import Simulator, Tally
@@ -14,6 +16,8 @@ from episens.execution.runs import Recipe, derive_seed
 from episens.execution.store import Store
 from episens.study.schema import Study
 from episens.study.sections.calibration import SAMPLERS
+from episens.workflow.planning.dependencies import fingerprint
+from episens.workflow.planning.plan import Plan
 
 _SAVE_SECONDS = 1.0
 _MOST_PREDICTED = 500
@@ -25,7 +29,8 @@ def main(
     batch: int,
     recipe: Recipe,
     loss: Loss,
-    sampling: Store,
+    plan: Plan,
+    searched: Store,
     runner: Runner,
     require_current: Callable[[], None],
 ) -> None:
@@ -39,7 +44,14 @@ def main(
     count = (budget - predicted) // abc.WAVES if method == "abc" else posterior.particles(draws, size, budget)
 
     # Named by all that shapes the sampler's path, so that a higher max_runs goes on from where a lower one stopped.
-    store = sampling.part(f"{sampling.prefix}-{seed}-{count}-{draws * (method == 'abc')}-")
+    inputs = [plan.named, recipe.fixed, study.derived, study.constraints, searched.attempt, recipe.replicates]
+    data = [
+        list(plan.study["calibration"]["parameters"].items()),
+        list(map(asdict, loss.targets)),
+        section.loss,
+    ]
+    path = fingerprint(__version__, inputs, data, seed, count, method == "abc" and [draws, budget])[:20]
+    store = searched.part(f"{searched.prefix}-{path}-")
     progress = store.folder / f"{store.prefix}state.npz"
     state, tally = checkpoints.load(progress) or (None, Tally())
     if tally.runs > limit:

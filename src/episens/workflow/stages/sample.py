@@ -87,6 +87,14 @@ def main(
     if scenarios := _scenarios(study, results, design, values):
         values, streams = crossed(values, len(streams), scenarios), np.tile(streams, len(scenarios))
         _require_allowed(study, recipe, Points(values, streams), list(scenarios))
+    elif sensitivity and study.by_fit(design):
+        held = {*sensitivity.inputs, *study.changes_for(design)}
+        good = read_json(results / "calibration.json")["good"]
+        fits = {
+            name: {key: value for key, value in fit.items() if key not in held} for name, fit in good.items()
+        }
+        values, streams = crossed(values, len(streams), fits), np.tile(streams, len(fits))
+        _require_allowed(study, recipe, Points(values, streams), [f"of the fit {name}" for name in fits])
     table = recipe.to_table(recipe.runs(values, streams))
     unmade = store.unmade(key_array(table["key"]))
     folder = results / "work" / design
