@@ -49,7 +49,7 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
     packages = installed_packages()
     stats = {name: (found.folder / name).stat() for name in found.dependencies.files}
     return Plan(
-        name=path.stem,
+        name=path.stem.removeprefix("."),  # a study given as a dict is in a hidden file
         source=str(path),
         folder=str(found.folder),
         study=study.model_dump(mode="json"),
