@@ -4,7 +4,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from episens.report.figures.dominance import standings
+from episens.report.custom.dominance import standings
 
 
 def by_brute_force(point, points):

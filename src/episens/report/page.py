@@ -10,21 +10,21 @@ import jinja2
 import pandas as pd
 
 from episens.report.blocks import Picture, Section, Text, pictures
+from episens.report.custom.section import custom_section
 from episens.report.figures.chart import house_style
 from episens.report.reading.estimates import scenario_summary
 from episens.report.reading.indices import analyses, verdict_lines, verdict_section
 from episens.report.reading.stored import Stored
 from episens.report.sections.calibration import calibration_section
-from episens.report.sections.custom import custom_section
 from episens.report.sections.decision import Choice
 from episens.report.sections.failures import failure_section
 from episens.report.sections.fits import Fits, fit_findings
-from episens.report.sections.headline import MOST_HEADLINES, headline_findings
 from episens.report.sections.published import comparison, published_findings, published_section
 from episens.report.sections.record import inputs_section, record_section
 from episens.report.sections.scenarios import scenario_section
 from episens.report.sections.sensitivity import sensitivity_section
 from episens.report.sections.uncertainty import uncertainty_findings, uncertainty_sections
+from episens.report.summary.headline import MOST_HEADLINES, headline_findings
 from episens.report.wording import printable, sentence
 from episens.results.atomic import PARTIAL, replacing, write_text
 from episens.results.folder import Results

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from episens.errors import EpisensError
 from episens.report.blocks import Block, Cell, Picture, Row, Table, Text, folded
 from episens.report.cells import estimate_cell, intervals_mean, output_heading
+from episens.report.custom.dominance import Standing, standings
+from episens.report.custom.selection import Selection
 from episens.report.figures.chart import COLOURS, GREY, Chart
-from episens.report.figures.dominance import Standing, standings
-from episens.report.reading.selection import Selection
 from episens.report.wording import MISSING, count, joined, listing, number
 
 IN_VIEW, MOST_ROWS, MOST_POINTS, MOST_NUMBERED = 20, 300, 2_000, 25

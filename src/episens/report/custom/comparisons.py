@@ -7,9 +7,9 @@ import pandas as pd
 
 from episens.report.blocks import Block, Picture, folded
 from episens.report.cells import intervals_mean
+from episens.report.custom.selection import Selection
 from episens.report.figures.chart import GREY, Chart, line_style, point_style, wrap
 from episens.report.figures.plots import PUBLISHED, Marks, from_zero, row_chart
-from episens.report.reading.selection import Selection
 from episens.report.sections.scenarios import outputs_table
 from episens.report.wording import count, cut_short, joined
 

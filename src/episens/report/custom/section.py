@@ -6,13 +6,13 @@ import pandas as pd
 
 from episens.errors import EpisensError
 from episens.report.blocks import Block, Picture, Section, Table, Text
-from episens.report.figures.comparisons import compare_blocks, grid_blocks
-from episens.report.figures.frontier import frontier_blocks
-from episens.report.figures.series import series_blocks
-from episens.report.reading.selection import Selection
+from episens.report.custom.comparisons import compare_blocks, grid_blocks
+from episens.report.custom.frontier import frontier_blocks
+from episens.report.custom.grid_table import table_blocks
+from episens.report.custom.selection import Selection
+from episens.report.custom.series import series_blocks
 from episens.report.reading.stored import Stored
-from episens.report.sections.grid_table import table_blocks
-from episens.report.sections.headline import MOST_HEADLINES
+from episens.report.summary.headline import MOST_HEADLINES
 from episens.report.wording import joined
 from episens.study.sections.presentation import Figure
 

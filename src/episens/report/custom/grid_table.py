@@ -4,8 +4,8 @@ import pandas as pd
 
 from episens.report.blocks import Block, Cell, Row, Table, Tone
 from episens.report.cells import estimate_cell, intervals_mean, output_heading, shortfall
-from episens.report.figures.comparisons import published_for
-from episens.report.reading.selection import Selection
+from episens.report.custom.comparisons import published_for
+from episens.report.custom.selection import Selection
 from episens.report.sections.published import quote
 from episens.report.wording import Unit, joined, listing
 

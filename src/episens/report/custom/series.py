@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from episens.errors import EpisensError
 from episens.report.blocks import Block, Text
 from episens.report.cells import intervals_mean
+from episens.report.custom.selection import Selection
 from episens.report.figures.chart import GREY, Chart, line_style
 from episens.report.figures.plots import DATA, PUBLISHED, band_caption, draw_band, from_zero
 from episens.report.reading.estimates import Band, bands
-from episens.report.reading.selection import Selection
 from episens.report.wording import cut_short, joined, listing
 
 MOST_PANELS, MOST_LINES, MOST_FAINT = 8, 14, 40

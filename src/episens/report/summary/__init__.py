@@ -1,0 +1,1 @@
+"""The first screen: the headline outputs as numbers, sentences and pictures."""
