@@ -172,6 +172,7 @@ class Labels:
         self._own = study.report.labels
         self._declared = {**model.get("inputs", {}), **model.get("outputs", {})}
         factors = study.sensitivity.movers | study.sensitivity.factors if study.sensitivity else {}
+        factors = (study.sensitivity.groups if study.sensitivity else {}) | factors
         self._groups = {name: each for name, each in factors.items() if each != [name]}
         self._cells = {
             name: (grid, levels) for grid in study.grids for name, levels in study.grid_levels(grid).items()

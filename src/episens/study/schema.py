@@ -276,8 +276,7 @@ class Study(Section):
 
     @property
     def analysed_runs(self) -> int:
-        points = self.points()
-        return sum(points[design] * self.replicates_of(design) for design in self.analysed)
+        return sum(runs for design, runs in self.most_runs().items() if design in self.analysed)
 
     def resized(self, sizes: Mapping[str, int]) -> "Study":
         """The same study with other `sensitivity.samples`."""

@@ -15,6 +15,9 @@ from episens.analysis.numerics.slices import BINS, histograms, lower_bound, slic
 from episens.analysis.sample import Sample
 from episens.study.declarations import Method, Statistic
 
+_MOST_BLUNTED, _PROBES = 0.05, 20
+_SHARP = "a lower bound: the effect is finer than the smoothing can follow"
+
 
 def layout(sample: Sample) -> dict[str, list[str]]:
     return {"delta": sample.names}
@@ -28,15 +31,23 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
     ranked = [_distinct_ranks(column, sample.seed) for column in outputs.T]
     for name, codes in slices.items():
         plain = np.array([_plain_delta(codes, y) for y in ranked])
-        draws, noise = np.stack(
-            [_distances(histograms(bootstrap, codes, y), codes, y) for y in ranked], axis=-1
-        )
+        found = [_draws(histograms(bootstrap, codes, y), codes, y) for y in ranked]
+        draws, noise = np.stack([distances for distances, _ in found], axis=-1)
+        sharp = np.array([blunted > _MOST_BLUNTED for _, blunted in found])
         value = (plain - (draws[1:].mean(axis=0) - draws[0])).clip(0, 1)  # the paper's bootstrap correction
         half = margin(draws, sample.size)
         low = np.minimum(lower_bound(draws, noise), value - half).clip(min=0)
         # Smoothing and slicing blunt an effect, by a share of the order of the kernel's squared width.
         high = value * (1 + _width(np.bincount(codes).mean()) ** 2) + half
-        yield Index("delta", name, value, low, high.clip(max=1), draws=draws - draws.mean(axis=0) + value)
+        high, note = np.where(sharp, 1.0, high.clip(max=1)), np.where(sharp, _SHARP, "")
+        yield Index("delta", name, value, low, high, note, draws - draws.mean(axis=0) + value)
+
+
+def _draws(shares: np.ndarray, slices: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, float]:
+    """The distances, and how much more than by chance a kernel of half the width would add to delta."""
+    distances = _distances(shares, slices, y, 1.0)
+    gains, chance = _distances(shares[:_PROBES], slices, y, 0.5) - distances[:, :_PROBES]
+    return distances, float(gains[0] - chance[1:].mean())
 
 
 def _width(rows: np.ndarray) -> np.ndarray:
@@ -72,11 +83,11 @@ def _plain_delta(slices: np.ndarray, y: np.ndarray) -> float:
     return float(calc_delta(_scores(y, len(y)), grid, slices, edges))
 
 
-def _distances(shares: np.ndarray, slices: np.ndarray, y: np.ndarray) -> np.ndarray:
+def _distances(shares: np.ndarray, slices: np.ndarray, y: np.ndarray, smoothing: float) -> np.ndarray:
     """Draws of delta from histograms, and of the delta of each resample's departure from the sample."""
     scores, rows = _scores(y, len(y)), np.bincount(slices)
     centred = scores - (np.bincount(slices, scores) / rows)[slices]
-    spread = np.sqrt(np.bincount(slices, centred**2) / (rows - 1))
+    spread = smoothing * np.sqrt(np.bincount(slices, centred**2) / (rows - 1))
     by_slice = shares.transpose(1, 0, 2)
     # One kernel smooths a slice and the whole, so that without an effect their gap is zero on average.
     gaps = (by_slice - by_slice.sum(axis=2, keepdims=True) * by_slice.sum(axis=0)) @ _kernels(spread, rows)

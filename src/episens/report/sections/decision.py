@@ -19,6 +19,8 @@ class Choice:
         assert indices is not None
         self.labels, self.draws, self.cautions = source.labels, summary["draws"], summary["cautions"]
         self.benefit, self.unit = summary["benefit"], source.labels.unit(summary["benefit"])
+        inputs = source.model.get("inputs", {})
+        self._at_medians = source.study.stand_ins([k for k, spec in inputs.items() if "default" not in spec])
         self.options = pd.DataFrame(summary["options"])
         rows = indices[indices["method"] == "information"].sort_values(
             "estimate", ascending=False, kind="stable"
@@ -49,6 +51,14 @@ class Choice:
             f"It is best in {percent(best['chance_best'])} of {count(self.draws, 'draw')}.",
             self._worth(),
         ]
+        points.append(
+            "These are means over the draws. A scenario's own result holds the varied inputs at "
+            + (
+                "their defaults, or at their medians if they have none."
+                if self._at_medians
+                else "the baseline."
+            )
+        )
         if rival["difference_high"] > 0:
             text = f"The draws are too few to tell whether {first} or {second} is the better; raise samples."
             cautions.append(Text(text, "Decision", "caution"))
@@ -114,13 +124,14 @@ class Choice:
 
     def _options_table(self) -> Table:
         shows = {"benefit": self.unit.cell, "difference": self.amount, "chance_best": percent}
-        rows: list[Row] = [
+        rows: list[list[Cell | str]] = [
             [
                 self.labels.case(str(name)),
                 *(Cell(s(row[k]), [between(row[f"{k}_low"], row[f"{k}_high"], s)]) for k, s in shows.items()),
             ]
             for name, row in self.ranked.iterrows()
         ]
+        rows[0][2] = Cell("the best", tone="muted")
         head: list[Cell | str] = [
             "Option",
             Cell(f"Expected {self.labels.title(self.benefit)}", [self.unit.heading]),

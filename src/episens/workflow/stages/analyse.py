@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from episens.analysis.designed_runs import analyse_study
+from episens.analysis.precision import next_step
 from episens.execution.runs import derive_seed
 from episens.results.formats import (
     read_json,
@@ -30,6 +31,10 @@ def main(study: Study, sensitivity: Sensitivity, results: Path, require_current:
     by_fit = {best: analysis.indices} | {
         fit: analyse_study(alone, results, seed, fit).indices for fit in others
     }
+    if sensitivity.precision:
+        analysis.diagnostics["precision"] = next_step(
+            study, analysis.indices, analysis.diagnostics["verdicts"]
+        )
     require_current()
     if repeated:
         table = pd.concat(by_fit, names=["fit"]).reset_index(level="fit")
