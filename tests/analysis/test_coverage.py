@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import coverage as benchmark
+from episens import analyse
 from episens.analysis.evidence import declared
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
@@ -92,6 +93,15 @@ def test_prcc_in_a_hypercube_when_the_ranks_are_nearly_determined(smooth, rows):
 def test_delta_allows_for_its_smoothing(smooth):
     held = benchmark.coverage(["delta"], 300, 8, smooth)["delta", "delta"]
     assert held["a"] > 0.85 and held["b"] > 0.85, held
+
+
+def test_a_delta_too_sharp_to_smooth_is_called_a_lower_bound():
+    table = uniform_table(300).eval(
+        "y = 1.0 * (a > 0.5) + 0.3 * c"
+    )  # c leaves y two values, so its delta is 1
+    found = analyse(table, "y", methods="delta", resamples=50).set_index("parameter")
+    assert found.loc["c", "high"] == 1 and found.loc["c", "note"].startswith("a lower bound")
+    assert found.loc["b", "high"] < 0.15 and not found.loc["b", "note"]
 
 
 def test_share_of_noise():
