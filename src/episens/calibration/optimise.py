@@ -4,6 +4,7 @@ The result is the best point that was evaluated, whatever the optimiser reports.
 if the search ended within its budget and no nearby point along an axis is clearly better.
 """
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ _CLEARLY_LIKELIER = 0.01  # in log-likelihood
 _NO_LIKELIER = 1e-5
 _HEADROOM = 1000  # further than any target's log-likelihood can rise within the range of floats
 _SIMPLEX = 0.1
+_STEPS_AT_EDGE = 5
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ class Fit:
 
 class _Spent(Exception):
     """The budget is used up."""
+
+
+class _Stalled(Exception):
+    """Least squares keeps running into a constraint, along which it would only creep."""
 
 
 class _Search:
@@ -95,7 +101,7 @@ def _least_squares(search: _Search) -> None:
     space, likelihood, size = search.space, search.likelihood, len(search.first) // 2
     scale = 1.0 if likelihood else np.sqrt(search.loss)
     floor = search.first[size:].sum() - _HEADROOM * size
-    last = np.empty(0)
+    last, edges = np.empty(0), itertools.count(1)
 
     def lifted() -> float:
         return float(np.sqrt(2 * (last[size:].sum() - floor)))
@@ -106,11 +112,13 @@ def _least_squares(search: _Search) -> None:
         return np.concatenate([last[:size], np.zeros(size), [lifted()]]) if likelihood else last
 
     def jacobian(point: np.ndarray) -> np.ndarray:  # always asked for at the point last evaluated
+        if space.at_edge(point) and next(edges) > _STEPS_AT_EDGE:
+            raise _Stalled
         slopes = _slopes(point, space, lambda points: search.evaluate(points) / scale, last)
         return np.vstack([slopes, slopes[size:].sum(axis=0) / lifted()]) if likelihood else slopes
 
     ftol = _NO_LIKELIER / (_HEADROOM * size) if likelihood else 1e-6
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), suppress(_Stalled):
         try:
             least_squares(
                 residuals, search.point, jacobian, (space.low, space.high), ftol=ftol, max_nfev=10**9
@@ -137,6 +145,36 @@ def _nelder_mead(search: _Search) -> None:
         minimize(loss, simplex[0], method="Nelder-Mead", options=options | {"adaptive": len(start) > 2})
 
 
+def _along_edges(search: _Search) -> None:
+    """Sequential quadratic programming, which follows constraints into a corner where the other methods stall."""
+    space, scale = search.space, max(abs(search.loss), 1.0) if search.likelihood else search.loss
+    slope = np.zeros(len(space.low))
+
+    def losses(points: list[np.ndarray]) -> np.ndarray:
+        return total(search.evaluate(points), search.likelihood)[:, None] / scale
+
+    def loss(point: np.ndarray) -> float:
+        # Beyond an edge the model is not run, and the loss goes on at its last slope.
+        beyond = point - space.encode(space.decode(point))
+        return float(np.nan_to_num(losses([point])[0, 0] + slope @ beyond, nan=np.inf))
+
+    def gradient(point: np.ndarray) -> np.ndarray:
+        inside = space.inward(space.encode(space.decode(point)))
+        slope[:] = _slopes(inside, space, losses, losses([inside])[0])[0]
+        return slope.copy()
+
+    with np.errstate(all="ignore"):
+        minimize(
+            loss,
+            search.point,
+            jac=gradient,
+            method="SLSQP",
+            bounds=list(zip(space.low, space.high, strict=True)),
+            constraints={"type": "ineq", "fun": space.margins},
+            options={"ftol": 1e-7, "maxiter": 100},
+        )
+
+
 def optimise(
     residuals: Residuals,
     space: Space,
@@ -153,6 +191,10 @@ def optimise(
         while not converged and np.isfinite(search.loss):
             if likelihood or search.loss > 0:
                 method(search)
+            if (likelihood or search.loss > 0) and space.at_edge(search.point):
+                _along_edges(search)
+                if not space.at_edge(search.point):
+                    continue
             converged = search.settled()
             method = _least_squares if optimiser == "least_squares" else _nelder_mead
     return Fit(search.values, converged, search.evaluations, search.loss)

@@ -110,7 +110,7 @@ class Space:
     def decode(self, point: np.ndarray) -> dict[str, Any]:
         """A point beyond a constraint is drawn back to its edge, towards an allowed centre.
 
-        The loss is then continuous across the edge, and a search can slide along it to a minimum that lies there.
+        The loss is then continuous across the edge, and any search can reach it.
         """
         for relations, tied in self._limits:
             if not relations.allowed(self._values(point)):
@@ -121,6 +121,26 @@ class Space:
                     inside, outside = (middle, outside) if allowed else (inside, middle)
                 point = inside
         return self._values(point)
+
+    def margins(self, point: np.ndarray) -> np.ndarray:
+        """By how much the point, as it stands, meets each comparison in the constraints."""
+        values = self._values(point)
+        found = [margin for relations, _ in self._limits for margin in relations.margins(values)]
+        return np.nan_to_num(found, nan=-1)
+
+    def inward(self, point: np.ndarray) -> np.ndarray:
+        """A point close by, with room for small steps that break no constraint."""
+        for _, tied in self._limits:
+            point = point + tied * _ON_BOUND * (self._centre - point)
+        return point
+
+    def at_edge(self, point: np.ndarray) -> bool:
+        """Whether a short step along some axis breaks a constraint."""
+        return any(
+            not relations.allowed(self._values(near))
+            for relations, _ in self._limits
+            for near in self.neighbours(point, (_ON_BOUND,))
+        )
 
     def reflect(self, point: np.ndarray) -> np.ndarray:
         """The point's mirror image within the bounds."""

@@ -34,6 +34,12 @@ _COMPARISONS = {
     ast.Eq: np.equal,
     ast.NotEq: lambda left, right: (left < right) | (left > right),  # false for NaN, as the others are
 }
+_MARGINS: dict[type, Callable[[Any], Any]] = {  # from the right side less the left
+    **dict.fromkeys((ast.Lt, ast.LtE), np.positive),
+    **dict.fromkeys((ast.Gt, ast.GtE), np.negative),
+    ast.Eq: lambda gap: -np.abs(gap),
+    ast.NotEq: np.abs,
+}
 _WHOLE: dict[str, Any] = {"round": np.round, "floor": np.floor, "ceil": np.ceil}
 _OF_SEVERAL: dict[str, Any] = {"min": np.minimum, "max": np.maximum}
 _FUNCTIONS = {"exp": np.exp, "log": np.log, "log10": np.log10, "sqrt": np.sqrt, "abs": np.abs}
@@ -145,6 +151,18 @@ class _Parser:
 
         return holds
 
+    def margins(self, node: ast.expr) -> Node:
+        """For a condition that has been read: a list of numbers, none of them below 0 where it holds."""
+        if isinstance(node, ast.BoolOp):
+            parts = [self.margins(value) for value in node.values]
+            if isinstance(node.op, ast.And):
+                return lambda values: [margin for part in parts for margin in part(values)]
+            return lambda values: [np.fmax.reduce([np.min(part(values)) for part in parts])]
+        assert isinstance(node, ast.Compare)
+        sides = [self.number(side) for side in (node.left, *node.comparators)]
+        gaps = [_MARGINS[type(operator)] for operator in node.ops]
+        return lambda values: [gap(sides[n + 1](values) - sides[n](values)) for n, gap in enumerate(gaps)]
+
 
 @cache
 def formula(text: str) -> Expression:
@@ -161,3 +179,10 @@ def condition(text: str) -> Expression:
     parser = _Parser(text)
     node = parser.condition(parser.tree)
     return Expression(tuple(parser.names), node, False)
+
+
+@cache
+def margins(text: str) -> Expression:
+    """By how much each comparison of a condition holds, for one set of values."""
+    parser = _Parser(text)
+    return Expression(condition(text).names, parser.margins(parser.tree), False)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import AfterValidator
 
 from episens.study.base import Listed
-from episens.study.expressions import condition, formula
+from episens.study.expressions import condition, formula, margins
 
 
 def _in_order(derived: Mapping[str, str]) -> list[str]:
@@ -77,6 +77,11 @@ class Relations:
         for verdict in self.verdicts(values).values():
             met = met & verdict
         return np.asarray(met)
+
+    def margins(self, values: Mapping[str, Any]) -> list[float]:
+        """By how much one set of values meets each comparison. A broken one is below 0."""
+        known = {**self.fixed, **self.derive(values)}
+        return [margin for text in self.verdicts(values) for margin in margins(text)(known).tolist()]
 
     def breach(self, values: Mapping[str, Any]) -> tuple[int, str] | None:
         """The first row that breaks a constraint, and how."""
