@@ -132,6 +132,15 @@ def test_a_table_of_ranges(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "header",
+    ["Parameter,Value,Min,Max", "Table 1\n\ninput,base,Lower bound,Upper bound", "name,parameter,low,high"],
+)
+def test_the_headings_of_a_papers_table(tmp_path, header):
+    (path := tmp_path / "ranges.csv").write_text(f"{header}\nr0,2,1.5,3\ngamma,0,−1,1\n", "utf-8")
+    assert Sensitivity(**read_ranges(path)) == Sensitivity(parameters={"r0": [1.5, 3], "gamma": [-1, 1]})
+
+
+@pytest.mark.parametrize(
     ("read", "text", "message"),
     [
         (read_ranges, "name,low,high\na,0,1\nb,2,1\n", "line 3: the bounds are reversed"),
@@ -141,6 +150,12 @@ def test_a_table_of_ranges(tmp_path):
         (read_ranges, "a 0 1\nb 1 2 norm\n", "line 2: norm stands in the column of groups"),
         (read_ranges, "a 0 1\nb 1 -2 NA norm\n", "line 2: sd: .* greater than 0"),
         (read_ranges, "a 0 1\n\nb 0\n", "line 3: b needs two bounds"),
+        (read_ranges, "a,?,1\nb,0,1\n", "line 1: a needs two bounds"),
+        (read_ranges, "name,low,high,type\na,1,2,Log-normal\n", "type seems to hold distributions"),
+        (read_ranges, "name,low,min,high\na,1,0,2\n", "has the columns low and min"),
+        (read_ranges, "name,low,high,dist,mean,sd\na,.4,.8,beta,.6,.1\n", "line 2: sd gives the spread"),
+        (read_ranges, "name,low,high,group\na,0,1,care\nb,0,1,Care\n", "both 'care' and 'Care'"),
+        (read_rows, "a,b\n1,all\n2,none\n3,All\n", "b has both 'all' and 'All'"),
         (read_rows, "a,b\n1,2\n3,\n", "line 3: b has no value"),
         (read_rows, "0.1,0.2\n1,2\n3,4\n", "header"),
         (read_rows, "a,b\n1,2\n3,4\n5,6\n7,x\n", "line 5: column b: 'x' is not a number"),

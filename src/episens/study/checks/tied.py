@@ -15,7 +15,9 @@ def tie_problems(study: Study) -> Iterator[tuple[str, str]]:
             if 0 < len(taken := [name for name in members if name in parameters]) < len(members):
                 yield f"{key}.{taken[0]}", f"is a calibrated share of {group}; vary all the shares, or none"
         for name, share in parameters.items():
-            if isinstance(share, Share) and not all(isinstance(parameters[each], Share) for each in share.alphas):
+            if isinstance(share, Share) and not all(
+                isinstance(parameters[each], Share) for each in share.alphas
+            ):
                 yield f"{key}.{share.group}", f"the design must give all the shares or none, and lacks {name}"
     if study.sensitivity:
         yield from _analysis(study.sensitivity)

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -24,23 +24,31 @@ _ARGUMENTS = sorted(
     {key for family in FAMILIES.values() if family is not Categorical for key in family.model_fields}
     - {"dist", "interval"}
 )
+_HEADINGS = {
+    "name": ("name", "parameter", "input"),
+    "low": ("low", "lower", "min", "minimum", "lower_bound"),
+    "high": ("high", "upper", "max", "maximum", "upper_bound"),
+    "dist": ("dist", "distribution"),
+}
 _STATED = ("normal", "lognormal", "beta", "gamma")
 
 
 def _salib_rows(path: Path) -> dict[int, list[str]] | None:
-    """The cells of each line, if the file has no header and starts with a name and two numbers."""
+    """The cells of each line, if the file has no header: a number follows its first name."""
     start = read_bytes(path, 2**62, count=4)
     if start in (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"):
         return None
     data = read_bytes(path, _LARGEST)
     lines = data.decode(find_encoding(path, data, None) or "utf-8", "replace").lstrip("\ufeff").splitlines()
+    lines = [line.replace("−", "-") for line in lines]
     kept = {
         number: line.strip() for number, line in enumerate(lines, 1) if line.strip(" \t,;")[:1] not in "#"
     }
     first = next(iter(kept.values()), "")
     for separator in (";", "\t+", ",", r"\s+"):
         cells = [cell.strip(' \t"') for cell in re.split(separator, first)]
-        if len(cells) > 2 and all(re.fullmatch(_NUMBER, cell.replace(",", ".")) for cell in cells[1:3]):
+        enough = all if separator == r"\s+" else any  # a title has spaces too, and may have a number
+        if len(cells) > 2 and enough(re.fullmatch(_NUMBER, cell.replace(",", ".")) for cell in cells[1:3]):
             rows = {number: re.split(separator, line.rstrip(" \t,;")) for number, line in kept.items()}
             return {number: [cell.strip(' \t"') for cell in row] for number, row in rows.items()}
     return None
@@ -92,29 +100,58 @@ def _from_cells(cells: dict[str, Any]) -> dict[str, Any]:
             "or write normal, lognormal or triangular with its own columns"
         )
     keys = cells | {"dist": {"unif": "uniform", "logunif": "loguniform"}.get(family, dist)}
-    if (
-        family in _STATED
-        and {"low", "high"} <= cells.keys()
-        and not {"sd", "alpha", "sdlog", "shape"} & cells.keys()
-    ):
-        keys["interval"] = [keys.pop("low"), keys.pop("high")]
+    if family in _STATED and {"low", "high"} <= cells.keys():
+        if not (spread := sorted({"sd", "alpha", "sdlog", "shape"} & cells.keys())):
+            keys["interval"] = [keys.pop("low"), keys.pop("high")]
+        elif (family, cells["low"], cells["high"]) != ("beta", 0, 1):
+            bounded = {"normal": ", or write truncnormal", "beta": ", or stretch a beta in the study itself"}
+            raise EpisensError(
+                f"{spread[0]} gives the spread of this {family}, and so do low and high; "
+                f"empty one or the other{bounded.get(family, '')}"
+            )
     return keys
 
 
-def _from_table(path: Path) -> dict[str, Any]:
-    from episens.tables.reading import read_table
+def _range_columns(path: Path) -> tuple[list[int], dict[str, list[Any]]]:
+    """The table's lines, and its cells under each key. No distribution hides in a column that is left out."""
+    from episens.tables.reading import Table
 
-    optional: dict[str, type] = {"dist": str, "distribution": str, "group": str} | dict.fromkeys(
-        _ARGUMENTS, float
-    )
-    table = read_table(path, {"name": str}, optional)
-    if "distribution" in table and "dist" in table:
-        raise EpisensError(f"{path}: has the columns dist and distribution; keep one")
+    table = Table(path, [name for names in _HEADINGS.values() for name in names])
+    headings: dict[str, str] = {}
+    for key in dict.fromkeys([*_HEADINGS, "group", *_ARGUMENTS]):
+        found = [heading for name in _HEADINGS.get(key, [key]) if (heading := table.find(name))]
+        if len(found) > 1 and (key != "name" or fold(found[0]) != key):
+            raise table.error(None, f"has the columns {found[0]} and {found[1]}; keep one")
+        if found:
+            headings[key] = found[0]
+    if "name" not in headings:
+        raise table.error(None, "has no column name; the header needs name, low and high")
+    for heading in (name for name in table.names if name not in headings.values() and "dist" not in headings):
+        words = [re.sub(r"\(.*|[\W_]", "", cell.casefold()) for cell in table.cells(heading) if cell]
+        if 2 * sum(word in FAMILIES for word in words) > len(words):
+            raise table.error(None, f"the column {heading} seems to hold distributions; head it dist")
+    return table.lines, {
+        key: table.numbers(heading) if key in _ARGUMENTS else table.texts(heading)
+        for key, heading in headings.items()
+    }
+
+
+def _alike(labels: Iterable[Any], what: str) -> None:
+    """Labels that differ only in letter case or a last full stop are a slip, and would count as two."""
+    seen: dict[str, str] = {}
+    for label in filter(None, labels):
+        if (other := seen.setdefault(label.casefold().rstrip(". "), label)) != label:
+            raise EpisensError(f"{what} has both {other!r} and {label!r}; spell them alike, or further apart")
+
+
+def _from_table(path: Path) -> dict[str, Any]:
+    lines, columns = _range_columns(path)
+    _alike(columns.get("group", []), f"{path}: group")
     parameters: dict[str, Any] = {}
     groups: dict[str, list[str]] = {}
     seen = set()
-    for line, row in table.rename(columns={"distribution": "dist"}).iterrows():
-        cells = {str(key): value for key, value in row.dropna().items()}
+    for row, line in enumerate(lines):
+        cells = {key: column[row] for key, column in columns.items() if column[row] is not None}
         name, group = cells.pop("name", None), cells.pop("group", None)
         with _at_line(path, line):
             if name is None or name in seen:
@@ -173,6 +210,7 @@ def _words(path: Path, cells: Any) -> np.ndarray:
         raise EpisensError(f"{path}: {cells.name} is {cells.iloc[0]} in every row; put it under settings")
     if cells.str.lower().isin(["true", "false"]).all():
         return np.array((cells.str.lower() == "true").tolist(), object)
+    _alike(cells.unique(), f"{path}: {cells.name}")
     return np.array(cells.tolist(), object)
 
 
