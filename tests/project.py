@@ -13,10 +13,11 @@ ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent
 ENVIRONMENT = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 
-# A model's source starts with this to have its calls counted.
+# A model's source starts with this to have its calls counted. Those that check the stored runs are kept apart.
 COUNTING = """
 def count(*words):
-    with open("calls.log", "a") as log:
+    import sys
+    with open("rechecks.log" if "plan" in sys.argv else "calls.log", "a") as log:
         log.write(" ".join(map(str, words)) + "\\n")
 """
 
@@ -77,8 +78,8 @@ class Project:
             start_new_session=True,
         )
 
-    def logged(self):
-        log = self.folder / "calls.log"
+    def logged(self, name="calls.log"):
+        log = self.folder / name
         return log.read_text().splitlines() if log.exists() else []
 
     def calls(self, *options):

@@ -11,15 +11,11 @@ if Path("config/config.yaml").exists():
 report: "../report/workflow.rst"
 
 
-studies = Studies(
-    config,
-    main_process=workflow.is_main_process,
-    slots=workflow.resource_settings.nodes or workflow.resource_settings.cores or 1,
-)
+studies = Studies(config, workflow)
 ROOT = studies.root
 
 # The environment that environment.yml makes; used only with --software-deployment-method conda.
-ENVIRONMENT = "episens"
+ENVIRONMENT = studies.environment("episens")
 
 
 wildcard_constraints:

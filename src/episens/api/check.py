@@ -1,6 +1,7 @@
 """What a study will do and how long it will take, from one trial run."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from episens.design import lhs
 from episens.design.feasible import before_fitting, central
 from episens.errors import EpisensError
 from episens.execution import outcomes
+from episens.execution.processes import apart
 from episens.execution.runs import Runs, derive_seed, model_seeds
 from episens.study.checks.compatibility import output_problems
 from episens.study.distributions import POOR_MATCH, misfits
@@ -83,7 +85,7 @@ class Preview:
 
     def __init__(self, path: Path, cores: int, scratch: Path) -> None:
         self.path, self.cores = path, cores
-        self.plan = make_plan(path, None, cores, retry_failed=False)
+        self.plan = apart(partial(make_plan, path, None, cores, retry_failed=False))
         self._job = Job(self.plan, scratch, "", "calibration")
         self.study = self._job.study
 
@@ -126,7 +128,7 @@ class Preview:
                 "Warning: the same inputs gave different outputs. A run must not depend on its batch, and must take "
                 "any random numbers from a `seed` argument, or the results cannot be reproduced."
             )
-        if files := sorted({*self.plan.files, *self._job.ledger.read_by(self.plan.model["hash"])}):
+        if files := sorted({*self.plan.files, *self._job.ledger.read_by(self.plan.version)}):
             yield f"Files watched for changes: {', '.join(files)}. List any others under `files`."
         yield f"The trial run gave {', '.join(outcomes.observed_outputs(table.column_names))}, in {_duration(seconds)}."
         yield from self._estimate(seconds)

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -16,13 +17,15 @@ from typing import TYPE_CHECKING, Any
 from episens.api import shipped
 from episens.errors import EpisensError
 from episens.execution.processes import LOADING_VARIABLE
-from episens.workflow.driver import ERROR_VARIABLE, PARENT_VARIABLE, STUDY_VARIABLE
+from episens.workflow.driver import PARENT_VARIABLE, STUDY_VARIABLE
+from episens.workflow.session import ERROR_VARIABLE
 
 if TYPE_CHECKING:
     from episens.results.folder import Results
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _LINES_SHOWN = 25
+_WARNING = "Warning: "
 
 
 def _profile(name: str) -> str:
@@ -32,14 +35,46 @@ def _profile(name: str) -> str:
     return str(shipped.PROFILES / name) if (shipped.PROFILES / name).is_dir() else name
 
 
+def _passed_on(extra: Sequence[str], results: Path, ours: list[str]) -> list[str]:
+    """The user's arguments for Snakemake, with `ours` added to any --config, of which only the last counts.
+
+    Snakemake works in the results folder, where its own report would replace the study's.
+    """
+    words: list[str] = []
+    for word in extra:
+        words += (
+            word.split("=", 1)
+            if word.startswith(("--config=", "--report=", "--report-html-path="))
+            else [word]
+        )
+    for place in reversed(range(len(words))):
+        if words[place] in ("--config", "-C"):
+            words[place + 1 : place + 1] = ours
+        elif words[place] in ("--report", "--report-html-path"):
+            named = place + 1 < len(words) and not words[place + 1].startswith("-")
+            page = Path(words[place + 1] if named else "report.html").absolute()
+            if page.resolve() == (results / "report.html").resolve():
+                raise EpisensError(
+                    f"{page} is the study's report; name another, as in --report workflow.html"
+                )
+            words[place + 1 : place + 1 + named] = [str(page)]
+    return words if {"--config", "-C"}.intersection(words) else [*words, "--config", *ours]
+
+
 def _command(
-    results: Path, cores: int | None, profile: str | None, retry_failed: bool, extra: Sequence[str]
+    results: Path,
+    cores: int | None,
+    profile: str | None,
+    retry_failed: bool,
+    fresh: bool,
+    extra: Sequence[str],
 ) -> list[str]:
     options = ["--workflow-profile", str(shipped.PROFILES / "default")]
     options += ["--profile", _profile(profile)] if profile else []
     options += ["--cores", str(cores or "all")] if cores or not profile else []
+    options += ["--forceall"] * fresh
+    extra = _passed_on(extra, results, [f"retry_failed={retry_failed}", "in_place=True"])
     fixed = ["--snakefile", str(shipped.SNAKEFILE), "--directory", str(results.absolute())]
-    fixed += ["--config", "in_place=True", f"retry_failed={retry_failed}"]
     return [sys.executable, "-P", "-m", "snakemake", *options, *extra, *fixed]  # the last of an option wins
 
 
@@ -61,8 +96,12 @@ def launch(
     on_line: Callable[[str], None] | None = None,
     *,
     name: str | None = None,
+    fresh: bool = False,
 ) -> Path:
-    """Run the study and return its results folder. `on_line` is given each line that Snakemake prints."""
+    """Run the study and return its results folder. `on_line` is given each line that Snakemake prints.
+
+    With `snakemake_args`, its standard output is ours, since that is where --dag and the like answer.
+    """
     if LOADING_VARIABLE in os.environ:
         raise EpisensError(
             'importing the model starts a study; put that call under `if __name__ == "__main__":`'
@@ -70,18 +109,22 @@ def launch(
     if not study.is_file():
         raise EpisensError(f"{study}: there is no such study file; `episens init` writes one")
     results = out / (name or study.stem)
-    fresh = [folder for folder in (results, *results.parents) if not folder.exists()]
+    command = _command(results, cores, profile, retry_failed, fresh, snakemake_args)
+    made = [folder for folder in (results, *results.parents) if not folder.exists()]
     results.mkdir(parents=True, exist_ok=True)
     last: deque[str] = deque(maxlen=_LINES_SHOWN)
     with tempfile.TemporaryDirectory() as temporary:
         reason = Path(temporary, "reason")
         environment = _environment(study, reason)
-        command = _command(results, cores, profile, retry_failed, snakemake_args)
         with subprocess.Popen(
-            command, env=environment, stdout=PIPE, stderr=STDOUT, errors="replace"
+            command,
+            env=environment,
+            stdout=None if snakemake_args else PIPE,
+            stderr=PIPE if snakemake_args else STDOUT,
+            errors="replace",
         ) as process:
             try:
-                for line in process.stdout or ():
+                for line in process.stdout or process.stderr or ():
                     last.append(line)
                     if on_line:
                         on_line(line)
@@ -89,10 +132,10 @@ def launch(
                 process.communicate()  # Snakemake got the interrupt too, and is cancelling its jobs
                 raise
         message = reason.read_text(encoding="utf-8") if reason.exists() else ""
-    if fresh and not (results / "work").exists():
+    if made and not (results / "work").exists():
         shutil.rmtree(results / ".snakemake", ignore_errors=True)
         with suppress(OSError):
-            for folder in fresh:
+            for folder in made:
                 folder.rmdir()
     if process.returncode:
         raise EpisensError(
@@ -135,6 +178,7 @@ def run(
     out: str | os.PathLike[str] = "results",
     profile: str | None = None,
     retry_failed: bool = False,
+    fresh: bool = False,
 ) -> "Results":
     """Run a study, or what of it is out of date, and return the results in `out/<name>`.
 
@@ -144,8 +188,21 @@ def run(
     cores: how many to use; by default all.
     profile: a Snakemake profile, such as "slurm".
     retry_failed: make again the runs that failed.
+    fresh: make every run again, whatever is stored.
     """
     from episens.results.folder import load
 
+    lines: list[str] = []
     with _as_file(study, Path(out), name) as (path, name):
-        return load(launch(path, Path(out), cores, profile, retry_failed, name=name))
+        try:
+            return load(
+                launch(
+                    path, Path(out), cores, profile, retry_failed, (), lines.append, name=name, fresh=fresh
+                )
+            )
+        finally:
+            source = "" if isinstance(study, Mapping) else f"{path}: "
+            for line in lines:
+                if line.startswith(_WARNING):
+                    text = line.removeprefix(_WARNING).replace(f"{path.absolute()}: ", source)
+                    warnings.warn(text.strip(), stacklevel=2)

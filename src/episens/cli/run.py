@@ -20,6 +20,7 @@ from episens.cli.terminal import say
 )
 @click.option("--profile", metavar="NAME", help="A Snakemake profile: slurm, cluster-generic, or a folder.")
 @click.option("--retry-failed", is_flag=True, help="Make again the runs that failed, and no others.")
+@click.option("--fresh", is_flag=True, help="Make every run again, whatever is stored.")
 def command(
     study: Path,
     snakemake_args: tuple[str, ...],
@@ -27,6 +28,7 @@ def command(
     out: Path,
     profile: str | None,
     retry_failed: bool,
+    fresh: bool,
 ) -> None:
     """Run a study, or what of it is out of date.
 
@@ -36,8 +38,8 @@ def command(
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
     from episens.api.run import launch, progress_in
-    from episens.workflow.driver import summary
     from episens.workflow.planning.plan import SUMMARY
+    from episens.workflow.session import summary
 
     count = None if cores in (None, "all") else click.IntRange(min=1)(cores)
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
@@ -56,13 +58,13 @@ def command(
         def show(line: str) -> None:
             if line.startswith("Finished jobid"):
                 finished.append(line)
-            if snakemake_args or line.startswith(("Warning: ", "Nothing to be done")):
+            if snakemake_args or line.startswith(("Warning: ", "Checking ", "Nothing to be done")):
                 console.print(line, end="")
             elif steps := progress_in(line):
                 bar.update(task, completed=steps[0], total=steps[1])
                 if not animated and (10 * steps[0]) % steps[1] < 10:
                     console.print(f"{study.stem}: {steps[0]} of {steps[1]} jobs done")
 
-        results = launch(study, out, count, profile, retry_failed, snakemake_args, show)
+        results = launch(study, out, count, profile, retry_failed, snakemake_args, show, fresh=fresh)
     if (results / SUMMARY).exists() and (not snakemake_args or "Rule: report" in "".join(finished)):
         say(summary(results))

@@ -5,9 +5,10 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -27,7 +28,11 @@ from episens.study.schema import Study
 
 _POLL_SECONDS = 0.05
 # What the child last announced, in memory shared with the parent. SINCE is 0 while no run is under way.
-FIRST, STOP, SINCE = range(3)
+FIRST, STOP, SINCE, SECONDS = range(4)
+
+
+class Interrupted(EpisensError):
+    """The model's process ended for a reason that may not recur."""
 
 
 class _Lost(Exception):
@@ -42,6 +47,7 @@ def _serve(
     study: Study,
     folder: Path,
     watch: Watch | None,
+    compiled: Path,
     pipe: Connection,
     parent: Connection,
     state: "memoryview[float]",
@@ -57,16 +63,16 @@ def _serve(
     with suppress(EOFError, ConnectionError, KeyboardInterrupt):
         try:
             os.chdir(folder)
-            if watch:  # numba's own cache misses an edit to a function in another file
-                os.environ.setdefault(
-                    "NUMBA_CACHE_DIR", str(watch.ledger.folder.parent / "numba" / watch.model)
-                )
+            # numba's own cache misses an edit to a constant, or to a function in another file.
+            os.environ["NUMBA_CACHE_DIR"] = str(compiled)
+            if "numba" in sys.modules:
+                sys.modules["numba"].config.reload_config()
             watcher = Watcher(watch) if watch and study.model.function else None
             caller = Caller(load_model(study), announce)
             unseen = study.unseen(caller.model.inputs)
             while True:
                 for table in caller.run(pipe.recv().without(unseen)):
-                    state[SINCE] = 0
+                    state[SECONDS], state[SINCE] = time.monotonic() - state[SINCE] if state[SINCE] else 0, 0
                     if watcher:
                         watcher.require_unchanged()
                     pipe.send(outcomes.to_bytes(table))
@@ -75,14 +81,23 @@ def _serve(
 
 
 class Worker:
-    """Runs a study's model. The child starts on entry, and again after each crash."""
+    """Runs a study's model. The child starts on entry, and again after each crash.
 
-    def __init__(self, study: Study, folder: Path, watch: Watch | None = None) -> None:
+    numba keeps its code in the folder `compiled`; without one, it compiles afresh.
+    """
+
+    def __init__(
+        self, study: Study, folder: Path, watch: Watch | None = None, compiled: Path | None = None
+    ) -> None:
+        self._held = ExitStack()
+        self._compiled = compiled or Path(
+            self._held.enter_context(tempfile.TemporaryDirectory(prefix="episens-"))
+        )
         self._watch = watch
         self._study = study
         self._folder = folder
         self._timeout = None if study.model.command else study.model.timeout  # a command keeps its own time
-        self._state = memoryview(mmap.mmap(-1, 3 * 8)).cast("d")
+        self._state = memoryview(mmap.mmap(-1, 4 * 8)).cast("d")
         self._child: BaseProcess | None = None
 
     def __enter__(self) -> Self:
@@ -91,6 +106,12 @@ class Worker:
 
     def __exit__(self, kind: object, *_: object) -> None:
         self._stop(patience=0 if kind else 5)
+        self._held.close()
+
+    @property
+    def seconds(self) -> float:
+        """How long the latest call of the model took."""
+        return self._state[SECONDS]
 
     def run(self, runs: Runs) -> Iterator[pa.Table]:
         """The outcomes of `runs`, in order, as they come."""
@@ -124,7 +145,7 @@ class Worker:
 
     def _receive(self, child: BaseProcess) -> pa.Table:
         while not self._pipe.poll(_POLL_SECONDS) and child.is_alive():
-            first, stop, since = self._state
+            first, stop, since, _ = self._state
             late = self._timeout and since and time.monotonic() - since > self._timeout
             if late and not self._pipe.poll():
                 self._stop(patience=0)
@@ -139,15 +160,14 @@ class Worker:
             raise message
         ending = f"the model's process {describe_exit(child.exitcode or 0)}"
         if not self._state[SINCE] or child.exitcode in (-signal.SIGINT, -signal.SIGTERM):
-            raise EpisensError(f"{ending}, through no run's fault")
+            raise Interrupted(f"{ending}, through no run's fault")
         raise _Lost(f"the run crashed: {ending}", self._state[FIRST], self._state[STOP])
 
     def _start(self) -> BaseProcess:
         context = multiprocessing.get_context("fork")
         self._pipe, theirs = context.Pipe()
-        self._child = context.Process(
-            target=_serve, args=(self._study, self._folder, self._watch, theirs, self._pipe, self._state)
-        )
+        given = (self._study, self._folder, self._watch, self._compiled)
+        self._child = context.Process(target=_serve, args=(*given, theirs, self._pipe, self._state))
         self._child.start()
         theirs.close()
         return self._child

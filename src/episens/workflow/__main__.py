@@ -14,7 +14,7 @@ from episens.workflow import warm
 
 def main(arguments: list[str]) -> int:
     if arguments[0] == "plan":
-        from episens.workflow.planning.planner import answer_request
+        from episens.workflow.planning.request import answer_request
 
         return answer_request(arguments[1])
     if arguments[0] != "serve" and (status := warm.delegate(arguments)) is not None:

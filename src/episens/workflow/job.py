@@ -27,6 +27,8 @@ from episens.execution.runner import Runner
 from episens.execution.runs import Recipe, Runs, derive_seed
 from episens.execution.sources import digest
 from episens.execution.store import Store
+from episens.execution.witnesses import Witnesses
+from episens.execution.worker import Interrupted
 from episens.interface import Output
 from episens.results.atomic import write_text
 from episens.results.formats import read_arrow, read_json
@@ -37,7 +39,7 @@ from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
 from episens.study.targets import Data, Target
 from episens.workflow.planning.dependencies import fingerprint
-from episens.workflow.planning.plan import ERRORS, PLAN, READS, Plan
+from episens.workflow.planning.plan import CERTAIN, COMPILED, ERRORS, PLAN, READS, RUNS, WITNESSES, Plan
 
 _OUTLIVED = "this job belongs to an earlier version of the study"
 
@@ -171,9 +173,7 @@ class Job:
     @property
     def store(self) -> Store:
         """The design's runs."""
-        return Store(
-            self.results / "work" / "runs" / self.design, f"{self.plan.retries}/{self.study.model.timeout}"
-        )
+        return Store(self.results / RUNS / self.design, f"{self.plan.retries}/{self.study.model.timeout}")
 
     @property
     def searched(self) -> Store:
@@ -185,11 +185,27 @@ class Job:
     def ledger(self) -> Ledger:
         return Ledger(self.results.resolve() / READS, Path(self.plan.folder))
 
+    @cached_property
+    def witnesses(self) -> Witnesses:
+        folder, unseen = (
+            self.results / WITNESSES / self.plan.identity[:20],
+            self.study.unseen(self.model["inputs"]),
+        )
+        return Witnesses(folder, self.plan.named, self.store.attempt, unseen)
+
+    @property
+    def compiled(self) -> Path:
+        """Where numba keeps the code of this model, with these files."""
+        return self.results.resolve() / COMPILED / fingerprint(self.plan.identity, self.plan.named)[:20]
+
     @property
     def runner(self) -> Runner:
-        plan = self.plan
-        watch = Watch(self.ledger, plan.model["hash"], plan.watched.keys(), plan.made_at)
-        return Runner(self.study, Path(plan.folder), watch, plan.watched, plan.files)
+        plan, saved = self.plan, self.results / PLAN
+        planned_at = saved.stat().st_mtime if saved.exists() else plan.made_at
+        watch = Watch(self.ledger, plan.version, plan.watched.keys(), planned_at)
+        return Runner(
+            self.study, Path(plan.folder), watch, plan.watched, plan.files, self.compiled, self.witnesses
+        )
 
     def require_current(self) -> None:
         """Stop a job that outlived its workflow from writing over the results of a later, edited study."""
@@ -212,6 +228,15 @@ def _peak_megabytes() -> float:
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def _is_certain(error: Exception) -> bool:
+    """Whether the job would fail again. A disk may recover, and a retry has more memory."""
+    causes = (error, error.__context__)
+    outlived = str(error) == _OUTLIVED
+    return not outlived and not any(
+        isinstance(cause, Interrupted | OSError | MemoryError) for cause in causes
+    )
+
+
 def run_stage(words: list[str]) -> int:
     """Do one job: a stage, its ticket and its arguments. A failure is left in a file for the workflow to show."""
     stage, ticket, arguments = words[0], Path(words[1]), words[2:]
@@ -223,7 +248,7 @@ def run_stage(words: list[str]) -> int:
         step, source = ticket.stem, f"{plan.source}: "
         if ticket.suffix[1:] != plan.steps.get(step):
             raise EpisensError(_OUTLIVED)
-        design = step.partition("-")[2] or ("fits" if step == "fits" else "calibration")
+        design = step.partition("-")[2] or {"fits": "fits", "project": "projections"}.get(step, "calibration")
         job = Job(plan, results, step, design, *(int(word) for word in arguments if word.isdigit()))
         main = import_module(f"episens.workflow.stages.{stage}").main
         main(**{name: getattr(job, name) for name in signature(main).parameters})
@@ -231,6 +256,8 @@ def run_stage(words: list[str]) -> int:
         message = f"{source}{error}" if isinstance(error, EpisensError | OSError) else traceback.format_exc()
         print(message, flush=True)
         write_text(complaint, message)
+        if _is_certain(error):
+            write_text(results / CERTAIN, "")
         return 1
     complaint.unlink(missing_ok=True)
     print(f"Done in {time.monotonic() - started:.2f} s, with at most {_peak_megabytes():.0f} MB.")

@@ -3,13 +3,25 @@
 import errno
 import fcntl
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import IO
 
 from episens.errors import EpisensError
+from episens.execution.reads import Ledger
 from episens.results.atomic import PARTIAL
-from episens.workflow.planning.plan import ERRORS, PLAN, TICKETS, Plan
+from episens.workflow.planning.plan import (
+    COMPILED,
+    ERRORS,
+    PLAN,
+    READS,
+    RUNS,
+    TICKETS,
+    WITNESSES,
+    Plan,
+    previous_plan,
+)
 
 _PROBE_BYTES = 10_000_000
 
@@ -21,9 +33,10 @@ def lock(results: Path) -> IO[str]:
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+        if error.errno not in (errno.EWOULDBLOCK, errno.EACCES):  # such as 524, on Cray's DVS
             print(
-                f"Warning: the disk of {results.absolute()} has no locks, so a second run would go unnoticed."
+                f"Warning: the disk of {results.absolute()} has no locks, so a second run would go unnoticed.",
+                file=sys.stderr,
             )
             return file
         file.close()
@@ -64,6 +77,11 @@ def adopt(plan: Plan, results: Path) -> None:
                 _remove(path)
     for leftover in [results / ERRORS, *results.rglob(f".*{PARTIAL}")]:
         _remove(leftover)
+    for model_hash in plan.aliases:
+        Ledger(results / READS, Path(plan.folder)).note_version(model_hash, plan.version)
+    if plan.generation != (previous.generation if (previous := previous_plan(results)) else ""):
+        for folder in (RUNS, WITNESSES, COMPILED):  # no later plan can reach them
+            _remove(results / folder)
     plan.save(results / PLAN)
 
 

@@ -69,8 +69,7 @@ class Simulator:
         tally = self.tally
         if tally.runs and tally.seconds / tally.runs * runs.count < _QUICK_BATCH:
             started = time.monotonic()
-            table = outcomes.join(list(self._worker.run(runs)))
-            self._runner._require_unchanged_files()
+            table = outcomes.join(list(self._runner.unrecorded(self._worker, runs)))
             tally.seconds += time.monotonic() - started
             return table
         keys, store = self._recipe.keys(runs), self._store.part(f"{self._store.prefix}{tally.runs}-")

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import episens
 from episens.execution import sources
 from episens.execution.adapters.command import command_words
 from episens.execution.adapters.loading import Loaded
-from episens.execution.reads import Ledger, content_of
+from episens.execution.reads import Ledger
 from episens.study.base import texts_in
 from episens.study.schema import Study
 
@@ -32,8 +33,12 @@ def fingerprint(*parts: Any) -> str:
 class Dependencies:
     model_hash: str
     """Of the model's code, and of the data files that are known without running it."""
+    version: str
+    """The hash that the model had when it was first seen, whatever its comments and layout are by now."""
+    aliases: list[str]
+    """The hashes by which a later plan will know this version."""
     identity: str
-    """What its runs are stored under: that hash, with any change in the files that it was seen to read."""
+    """What its runs are stored under: the version, with any change in the files that it was seen to read."""
     files: dict[str, str]
     """The hash of each of the user's files, by its path from the study's folder."""
     named: dict[str, str]
@@ -46,7 +51,7 @@ def find_dependencies(
     """Call it in the study's folder. `imported` are the modules that loading the model brought in."""
 
     def is_input(path: str) -> bool:
-        return not (ledger and ledger.is_written(os.path.relpath(path)))
+        return not (ledger and loaded.module and ledger.is_written(os.path.relpath(path)))
 
     own, installed = _function_files(loaded, imported) if loaded.module else _command_files(study)
     inputs = loaded.model.inputs
@@ -57,13 +62,11 @@ def find_dependencies(
     ]
     files = {os.path.relpath(path): sources.digest(path) for path in sorted([*own, *listed])}
     spec = study.model.model_dump(exclude={"timeout"})
-    model_hash = fingerprint(
-        spec,
-        loaded.arrays,
-        sorted(files.items()),
-        sorted(map(sources.digest, installed)),
-        *loaded.conventions,
-    )
+
+    def hash_of(own: list[tuple[str, str]], packaged: list[str]) -> str:
+        return fingerprint(spec, loaded.arrays, own, packaged, *loaded.conventions)
+
+    model_hash = hash_of(sorted(files.items()), sorted(map(sources.digest, installed)))
     named = {
         text: sources.digest(Path(text))
         for _, name, value in study.given_values()
@@ -71,12 +74,39 @@ def find_dependencies(
         for text in texts_in(value)
         if (sources.is_file if inputs[name].kind == "file" else sources.is_data_file)(text) and is_input(text)
     }
-    first_read = ledger.read_by(model_hash) if ledger else {}
-    read = {name: content_of(Path(name)) for name in first_read}
-    changed = {name: content for name, content in read.items() if content != first_read[name]}
-    files |= {os.path.relpath(text): content for text, content in named.items()}
-    files |= {name: content for name, content in read.items() if Path(name).is_file()}
-    return Dependencies(model_hash, fingerprint(model_hash, changed), files, named)
+    version, aliases = ledger.version_of(model_hash) if ledger else model_hash, []
+    if ledger and not version:
+        meanings = sorted((name, _meaning(Path(name), content)) for name, content in files.items())
+        aliases = [model_hash, hash_of(meanings, sorted(map(sources.meaning, installed)))]
+        version = ledger.version_of(aliases[1])
+    version = version or model_hash
+    read, changed = ledger.compare(version) if ledger else ({}, {})
+    files |= {os.path.relpath(text): content for text, content in named.items()} | read
+    return Dependencies(model_hash, version, aliases, fingerprint(version, changed), files, named)
+
+
+def _meaning(path: Path, content: str) -> str:
+    return sources.meaning(path) if path.suffix == ".py" else content
+
+
+def _module_sources(name: str) -> tuple[list[Path], list[Path]]:
+    """What `python -m name` starts from: the user's own files, or else an installed package's."""
+    for root in [Path.cwd(), *map(Path, sys.path)]:
+        if found := list(sources.module_files(root.absolute(), f"{name}.__main__")):
+            if sources.is_local(found[0]):
+                return found, []
+            package = found[0].parent if found[0].name == "__init__.py" else None
+            return [], _installed_files(found[-1], package)
+    return [], []
+
+
+def _installed_files(module: Path, package: Path | None) -> list[Path]:
+    """The code that an installed module imports from its package, and all else that the package holds."""
+    if not package:
+        return [module]
+    folder = module.parent if package == Path(episens.__file__).parent else package
+    data = [path for path in sources.files_under(folder) if path.suffix != ".py"]
+    return list({module, *sources.python_sources([module], package)[0], *data})
 
 
 def _command_files(study: Study) -> tuple[list[Path], list[Path]]:
@@ -91,8 +121,13 @@ def _command_files(study: Study) -> tuple[list[Path], list[Path]]:
         given.append(executable)
     elif not _INTERPRETER.fullmatch(executable.name):
         installed.append(executable)
+    if "-m" in arguments[:-1] and any(
+        Path(word).name.startswith(("python", "pypy")) for word in [program, *arguments]
+    ):
+        own, packaged = _module_sources(arguments[arguments.index("-m") + 1])
+        given, installed = given + own, installed + packaged
     code, data = sources.python_sources(path for path in given if path.suffix == ".py")
-    return [*given, *code, *data], installed
+    return [*given, *code, *data, *sources.shell_sources(given)], installed
 
 
 def _function_files(loaded: Loaded, imported: set[str]) -> tuple[list[Path], list[Path]]:
@@ -105,9 +140,4 @@ def _function_files(loaded: Loaded, imported: set[str]) -> tuple[list[Path], lis
         others = [Path(name) for module in imported if (name := vars(sys.modules[module]).get("__file__"))]
         code, data = sources.python_sources([file, *filter(Path.is_file, others)], package)
         return [*code, *(path for path in data if path.suffix.lower() in _OPENED_UNSEEN)], []
-    beside = (
-        [path for path in sources.files_under(file.parent) if sources.is_data_file(str(path))]
-        if package
-        else []
-    )
-    return [], list({file, *sources.python_sources([file], package)[0], *beside})
+    return [], _installed_files(file, package)

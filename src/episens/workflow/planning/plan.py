@@ -9,12 +9,15 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from episens.errors import EpisensError
 from episens.results.formats import read_json, write_json
 
 PLAN = "work/plan.json"
 TICKETS = "work/tickets"
 READS = "work/reads"
+RUNS, WITNESSES, COMPILED = "work/runs", "work/witnesses", "work/compiled"
 ERRORS = "work/errors"
+CERTAIN = f"{ERRORS}/certain"  # left by a job that would fail again
 SUMMARY = "work/summary.txt"
 
 
@@ -87,6 +90,16 @@ class Plan:
     data_notes: list[str] = field(default_factory=list)
     data_complete: bool = True
     """False if the targets lack those of a table whose columns are chosen by the model's outputs."""
+    version: str = ""
+    """The hash that the model had when it was first seen, whatever its comments are by now."""
+    aliases: list[str] = field(default_factory=list)
+    """The hashes by which a later plan will know this version."""
+    generation: str = ""
+    """Drawn anew, and so changing `identity`, whenever all stored runs are outdated."""
+    surroundings: dict[str, str] = field(default_factory=dict)
+    """Hashes of what lay near the study when its runs were last checked."""
+    notices: list[str] = field(default_factory=list)
+    """What this start found, to be said once."""
     grown_from: str = ""
     """With `precision`, the fingerprint of the analysis at the sizes in the study file."""
 
@@ -97,6 +110,11 @@ class Plan:
     @property
     def tables(self) -> list[str]:
         return self.needs["report"]
+
+    @property
+    def goals(self) -> list[str]:
+        """Every ticket and table, since Snakemake remakes a missing file only if it is asked for."""
+        return [*map(self.ticket, self.steps), *self.tables, "report.html"]
 
     def ticket(self, step: str) -> str:
         return f"{TICKETS}/{step}.{self.steps[step]}"
@@ -109,3 +127,10 @@ class Plan:
         content = read_json(path)
         del content["format_version"]
         return cls(**content)
+
+
+def previous_plan(results: Path) -> Plan | None:
+    try:
+        return Plan.load(results / PLAN)
+    except (EpisensError, TypeError):
+        return None

@@ -2,33 +2,40 @@
 
 import json
 import time
+import uuid
 from dataclasses import asdict, replace
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
 from episens import __version__
-from episens.errors import EpisensError
 from episens.interface import REQUIRED
 from episens.study.reading import refuse
 from episens.workflow.planning import growth
+from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.inspection import Inspection, inspect_study
 from episens.workflow.planning.jobs import MAX_BATCHES, count_jobs
-from episens.workflow.planning.plan import PLAN, Plan
+from episens.workflow.planning.plan import Plan, previous_plan
 from episens.workflow.planning.steps import fingerprints, needs, products
 from episens.workflow.workspace import require_own_folder
 
 _MOST_SLOTS = 500
+_PACKAGES_NAMED = 5
 _FOLLOWERS = {"optimise": "fits", "profile": "estimates", "posterior": "draws"}
 
 
-def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) -> Plan:
-    """The plan for the study at `path`, given how many jobs can run at once. Nothing is written."""
+def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, fresh: bool = False) -> Plan:
+    """The plan for the study at `path`, given how many jobs can run at once. Nothing is written.
+
+    A `fresh` plan counts on no stored run.
+    """
     made_at = time.time()
     found = inspect_study(path, results)
     if results:
         require_own_folder(results, path, products())
-    study, previous = found.study, _previous(results) if results else None
+    study, previous = found.study, previous_plan(results) if results else None
+    generation = uuid.uuid4().hex if fresh else previous.generation if previous else ""
+    found = _in_generation(found, generation)
     retries = (previous.retries if previous else 0) + retry_failed
     steps = fingerprints(found, retries)
     if origin := steps["analyse"] if study.sensitivity and study.sensitivity.precision else "":
@@ -47,6 +54,9 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
             jobs[name] = previous.jobs[name]
         steps[step] += f"-{jobs[name]}"
     packages = installed_packages()
+    earlier, notices = _upgrades(None if fresh else previous, packages)
+    # The record holds the model's own text, comments and all.
+    steps["report"] = fingerprint(steps["report"], found.dependencies.model_hash, earlier)[:20]
     stats = {name: (found.folder / name).stat() for name in found.dependencies.files}
     return Plan(
         name=path.stem.removeprefix("."),  # a study given as a dict is in a hidden file
@@ -60,11 +70,15 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
         files=found.files,
         named=found.dependencies.named,
         identity=found.dependencies.identity,
+        version=found.dependencies.version,
+        aliases=found.dependencies.aliases,
+        generation=generation,
         made_at=made_at,
         watched={name: [stat.st_size, stat.st_mtime_ns] for name, stat in stats.items()},
         warnings=found.warnings,
         packages=packages,
-        earlier_packages=_earlier_packages(previous, packages),
+        earlier_packages=earlier,
+        notices=notices,
         retries=retries,
         steps=steps,
         needs=needs(study, jobs),
@@ -72,20 +86,6 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool) 
         jobs=jobs,
         grown_from=origin,
     )
-
-
-def answer_request(path: str) -> int:
-    """Put in the place of the Snakefile's request its answer: a plan, or the reason for refusing the study."""
-    request = Path(path)
-    asked = json.loads(request.read_bytes())
-    try:
-        make_plan(Path(asked["study"]), Path(asked["results"]), asked["slots"], asked["retry_failed"]).save(
-            request
-        )
-    except (EpisensError, OSError) as error:
-        request.write_text(json.dumps({"error": str(error)}))
-        return 1
-    return 0
 
 
 def installed_packages() -> dict[str, str]:
@@ -100,18 +100,29 @@ def installed_packages() -> dict[str, str]:
     return dict(sorted((versions | {"episens": __version__}).items()))
 
 
-def _previous(results: Path) -> Plan | None:
-    try:
-        return Plan.load(results / PLAN)
-    except (EpisensError, TypeError):
-        return None
+def _in_generation(found: Inspection, generation: str) -> Inspection:
+    if not generation:
+        return found
+    identity = fingerprint(found.dependencies.identity, generation)
+    return replace(found, dependencies=replace(found.dependencies, identity=identity))
 
 
-def _earlier_packages(previous: Plan | None, packages: dict[str, str]) -> list[dict[str, str]]:
+def _upgrades(previous: Plan | None, packages: dict[str, str]) -> tuple[list[dict[str, str]], list[str]]:
+    """The versions that differed for some of the stored runs, and a notice of those that have just changed."""
     if not previous:
-        return []
-    changed = {name: old for name, old in previous.packages.items() if packages.get(name, old) != old}
-    return previous.earlier_packages + [changed] * bool(changed and changed not in previous.earlier_packages)
+        return [], []
+    earlier = previous.earlier_packages
+    if not (
+        changed := {name: old for name, old in previous.packages.items() if packages.get(name, old) != old}
+    ):
+        return earlier, []
+    listed = [f"{name} {old} to {packages[name]}" for name, old in changed.items()]
+    more = f" and {len(listed) - _PACKAGES_NAMED} more" * (len(listed) > _PACKAGES_NAMED)
+    notice = (
+        f"packages have changed since runs were stored: {', '.join(listed[:_PACKAGES_NAMED])}{more}. "
+        "--fresh would make every run again."
+    )
+    return earlier + [changed] * (changed not in earlier), [notice]
 
 
 def _describe(found: Inspection) -> dict[str, Any]:
@@ -135,6 +146,7 @@ def _describe(found: Inspection) -> dict[str, Any]:
         "description": model.description,
         "hash": found.dependencies.model_hash,
         "stochastic": model.stochastic,
+        "vectorized": model.vectorized,
         "selective": model.selective,
         "inputs": inputs,
         "outputs": {name: asdict(output) for name, output in model.outputs.items()},

@@ -15,7 +15,7 @@ from episens.results.atomic import replacing, write_text
 from episens.results.folder import load
 from episens.results.formats import write_json
 from episens.study.schema import Study
-from episens.workflow.planning.plan import SUMMARY, Plan
+from episens.workflow.planning.plan import SOMETIMES, SUMMARY, Plan
 from episens.workflow.run_tables import require_few_failures
 
 _LARGEST_COPY = 20_000_000
@@ -49,8 +49,9 @@ def _write_provenance(
         + "."
         for old in plan.earlier_packages
     ]
-    files = ledger.read_by(plan.model["hash"]) | plan.files
+    files = ledger.read_by(plan.version) | plan.files
     files = {name: content for name, content in files.items() if Path(plan.folder, name).is_file()}
+    extras = [path for paths in SOMETIMES.values() for path in paths if (results / path).exists()]
     record = {
         "name": plan.name,
         "study": plan.study,
@@ -58,7 +59,7 @@ def _write_provenance(
         "baseline": baseline,
         "seeds": {"study": study.seed} | {purpose: derive_seed(study.seed, purpose) for purpose in purposes},
         "files": dict(sorted(files.items())),
-        "results": {path: digest(results / path) for path in plan.tables},
+        "results": {path: digest(results / path) for path in plan.tables + extras},
         "folder": os.path.relpath(plan.folder, results.resolve()),
         "record": _keep_copies(plan, results, files),
         "packages": {"python": platform.python_version()} | plan.packages,
