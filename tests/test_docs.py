@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import episens
@@ -33,6 +34,16 @@ def test_the_tutorial(project):
 
 def test_the_described_model(project):
     assert '"full": 0.5998' in follow(project, "docs/own-model.md")
+
+
+def test_ishigami_as_salibs_users_write_it(project):
+    said = follow(project, "docs/from-salib.md")
+    assert "x3" in said
+    alone, together = np.array([(1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0]), 0.01 * np.pi**8 * 8 / 225
+    exact = np.array([alone, alone + together * np.array([1, 0, 1])]) / (alone.sum() + together)
+    indices = episens.load(project.folder / "results" / "ishigami").indices
+    found = indices.pivot_table("estimate", "statistic", "parameter")
+    np.testing.assert_allclose(found.loc[["first", "total"]], exact, atol=0.03)
 
 
 def test_the_reference_matches_the_schema():

@@ -88,6 +88,20 @@ def test_salibs_function_of_a_matrix(project, count, vectorized):
     np.testing.assert_allclose(table["y:y"], Ishigami.evaluate(x, A=5), rtol=1e-14)
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "np.array([100 * a + 10 * b + c for a, b, c in X])",
+        "(X * [100, 10, 1]).sum(axis=1)",
+        "[X @ 10.0 ** np.arange(k)[::-1] for n, k in [X.shape]][0]",
+    ],
+)
+def test_other_functions_of_a_matrix(project, body):
+    project.write("rows.py", f"import numpy as np\ndef f(X): return {body}")
+    model = {"function": "rows.py:f", "arguments": "vector"}
+    assert once(project, {"a": 1, "b": 2, "c": 3}, model=model, sensitivity=varied(*"abc")) == {"y": 123}
+
+
 def test_a_matrix_has_a_column_for_a_fixed_input(project, model):
     model = {"function": "model.py:matrix", "arguments": ["c", "a", "b"], "vectorized": True}
     runs = Runs(2, {"a": 1, "c": 3}, {"b": np.array([2.0, 4.0])})

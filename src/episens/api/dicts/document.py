@@ -5,6 +5,7 @@ import hashlib
 import inspect
 import numbers
 import os
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -20,7 +21,7 @@ from episens.execution.adapters.timelines import is_dated
 from episens.interface import Model
 from episens.results.atomic import replacing
 from episens.study.base import fold
-from episens.study.problems import from_frozen, from_salib, is_frozen, is_salib
+from episens.study.problems import from_frozen, from_salib, is_salib
 
 # The keys that give a model its values, and how many mappings deep those lie.
 _DEPTHS = {"settings": 1, "scenarios": 2, "grids": 4}
@@ -34,12 +35,17 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, '"'))
 
 
+def _is_plain_key(key: Any) -> bool:
+    """A study gives the model a key such as "2020" as a number."""
+    return type(key) in (int, float) or (type(key) is str and not re.fullmatch(r"[-+.\deE_\s]+", key))
+
+
 def _is_plain(value: Any) -> bool:
     """Whether a model loses nothing by getting `value` as a study file would give it."""
-    if type(value) in (list, tuple):
+    if type(value) is list:
         return all(map(_is_plain, value))
     if type(value) is dict:
-        return all(isinstance(key, str | numbers.Real) and _is_plain(item) for key, item in value.items())
+        return all(_is_plain_key(key) and _is_plain(item) for key, item in value.items())
     if isinstance(value, float | np.floating):
         return bool(np.isfinite(value))
     return value is None or isinstance(value, str | int | np.integer | np.bool_ | os.PathLike)
@@ -70,6 +76,10 @@ def _as_salib_calls_it(function: Any, study: Mapping[str, Any]) -> dict[str, Any
     arguments = inspect.signature(function).parameters
     if any(name in problem["names"] or each.kind is each.VAR_KEYWORD for name, each in arguments.items()):
         return {}
+    required = {name for name, each in arguments.items() if each.default is each.empty}
+    settings = study.get("settings")
+    if len(required - {"seed", "outputs", *(settings if isinstance(settings, Mapping) else ())}) > 1:
+        return {}
     return {"arguments": "vector"} | (
         {"outputs": problem["outputs"]} if problem.get("outputs") is not None else {}
     )
@@ -83,7 +93,8 @@ def _as_table(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
         else table
     )
     index = frame.index
-    if index.nlevels == 1 and index.name is None and index.dtype.kind not in "iu":
+    counted = index.dtype.kind in "iu" and isinstance(table, pd.DataFrame)
+    if index.nlevels == 1 and index.name is None and not counted:
         frame = frame.rename_axis(
             "name" if index.inferred_type == "string" and not is_dated(index) else "time"
         )
@@ -119,7 +130,9 @@ class Document:
         model = _as_salib_calls_it(function, study) | dict(model)
         held: dict[str, Any] = {}
         if not isinstance(function, Model):  # a described model checks and converts its own
-            study = study | {key: _labelled(study[key], _DEPTHS[key], held) for key in _VALUES if key in study}
+            study = study | {
+                key: _labelled(study[key], _DEPTHS[key], held) for key in _VALUES if key in study
+            }
         named = (None if held else installed_name(function)) or save_function(function, held, self._folder)
         return study | {"model": {**model, "function": named}}
 
@@ -142,7 +155,7 @@ class Document:
             return int(value) if isinstance(value, numbers.Integral) else float(value)
         if isinstance(value, dt.date):
             return value.isoformat().removesuffix("T00:00:00")
-        if is_frozen(value):
+        if hasattr(value, "cdf"):
             return self._plain(_blaming(key, from_frozen, value), key)
         raise EpisensError(
             f"{key}: a study cannot hold a {type(value).__name__} there; give a number, text, a list or a dict"

@@ -24,7 +24,12 @@ def study_file(study: Mapping[str, Any], results: Path) -> Iterator[Path]:
     try:
         document = Document(study, results / _GIVEN)
         tables = document.tables
-        path.write_text(document.text, encoding="utf-8")
+        try:
+            path.write_text(document.text, encoding="utf-8")
+        except OSError as error:
+            raise EpisensError(
+                f"a study given as a dict needs to write in the current folder, {Path.cwd()}: {error.strerror}"
+            ) from None
         yield path
     except EpisensError as error:
         message = re.sub(rf"{re.escape(str(path))}(: line \d+)?: ", "", str(error))

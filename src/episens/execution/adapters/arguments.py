@@ -1,6 +1,7 @@
 """A function of one vector or of one dict, made to take keyword arguments like any other model."""
 
 import inspect
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -11,8 +12,13 @@ import numpy as np
 from episens.errors import EpisensError, RunFailed
 from episens.interface import Input
 from episens.study.schema import Study
+from episens.study.sections.model import SNAPSHOT
 
 _SPECIAL = ("seed", "outputs")
+# Besides an IndexError, what a function that takes a row a run, as SALib's do, says when it is given one vector.
+_WANTS_ROWS = re.compile(
+    r"not enough values to unpack \(expected 2, got 1|non-iterable|not iterable|2D array"
+)
 
 
 @dataclass(frozen=True)
@@ -101,10 +107,12 @@ def _require_names(
     texts = getattr(getattr(function, "__code__", None), "co_consts", ())
     likely, other = ("dict", "vector") if any(name in texts for name in strangers) else ("vector", "dict")
     given = ", ".join(strangers[:5]) + ", ..." * (len(strangers) > 5)
+    label = study.model.label
+    line = f"model: {{function: {label}, arguments: {likely}}} (or arguments: {other})"
+    if f"{SNAPSHOT}:" in str(study.model.function):
+        line = f'"model": {{"function": {label}, "arguments": "{likely}"}} (or "{other}")'
     raise EpisensError(
-        f"{study.model.label} takes {own[0]}, and the study gives {given}. "
-        f"If {own[0]} holds them all, write model: {{function: {study.model.label}, arguments: {likely}}} "
-        f"(or arguments: {other})"
+        f"{label} takes {own[0]}, and the study gives {given}. If {own[0]} holds them all, write {line}"
     )
 
 
@@ -147,7 +155,9 @@ def _with_vector(function: Callable[..., Any], vector: Sequence[str]) -> Callabl
         x = np.array([values.pop(name) for name in vector], float)
         try:
             return function(x, **values)
-        except IndexError as error:  # as SALib's test functions raise, which take a row a run
+        except (IndexError, TypeError, ValueError) as error:
+            if not isinstance(error, IndexError) and not _WANTS_ROWS.search(str(error)):
+                raise
             try:
                 return _only_row(function(x[None], **values))
             except Exception:
