@@ -17,7 +17,8 @@ DAYS = {"start": "2020-01-01", "unit": "day"}
 
 @pytest.fixture
 def read(project):
-    def read(text, time=DAYS, outputs=OUTPUTS, **table):
+    def read(text, time=DAYS, outputs=OUTPUTS, heading=None, **table):
+        table |= {"time": heading} if heading else {}
         if text is not None:
             project.write("data.csv", text)
         section = {"parameters": {"a": [0, 1]}, "targets": [{"file": "data.csv"} | table]}
@@ -90,6 +91,7 @@ def test_real_dates_in_a_workbook_or_parquet(read, project, suffix):
         ("week_ending", "43842", {"period": 7}, (4, 11)),
         ("week", "202002", {"period": 7}, (5, 12)),
         ("month", "2020-02", {"period": "month"}, (31, 60)),
+        ("month", "202002", {"period": "month"}, (31, 60)),
         ("date", "2020-02-29", {"period": "month"}, (30, 59)),
         ("year", "2020", {"period": "year"}, (0, 366)),
     ],
@@ -103,6 +105,23 @@ def test_periods(read, project, heading, time, options, period):
     assert (target.since, target.time) == period
 
 
+@pytest.mark.parametrize(
+    ("text", "time", "times"),
+    [
+        ("Week no,year,cases\n53,2020,1\n1,2021,1\n", DAYS, [362, 369]),
+        ("week,year,cases\n1,2021,1\n53,2020,1\n", {"start": "2020-12-21", "unit": "week"}, [2, 1]),
+        ("week,year,cases\n1,2020,1\n2,2021,1\n", {"start": "2020-12-21", "unit": "week"}, [1, 2]),
+        ("month,year,cases\n1,2020,1\n1,2021,1\n", {"unit": "year"}, [2020, 2021]),
+    ],
+)
+def test_weeks_and_months_beside_their_years(read, text, time, times):
+    assert [each.time for each in read(text, time, heading=text.partition(",")[0]).targets] == times
+
+
+def test_epidemiological_weeks_may_not_be_iso_weeks(read):
+    assert "MMWR" in read(column(202003, heading="epiweek"), heading="epiweek").warnings[0]
+
+
 BY_AGE = {"cases[0-14]": SERIES, "cases[15+]": SERIES}
 
 
@@ -114,6 +133,7 @@ BY_AGE = {"cases[0-14]": SERIES, "cases[15+]": SERIES}
         ("time,age,n\n1,0-14,3\n1,15+,4\n", {"by": "age", "columns": {"n": "cases"}}),
         ("time,cases[0-14],cases[15+]\n1,3,4\n", {}),
         ("time,cases_0_14,Cases 15+\n1,3,4\n", {"outputs": BY_AGE}),
+        ("time,00-14,15+\n1,3,4\n", {"outputs": BY_AGE}),
         ("time,0-14,15+\n1,3,4\n", {"outputs": BY_AGE}),
         ("time,young,old\n1,3,4\n", {"columns": {"young": "cases[0-14]", "old": "cases[15+]"}}),
     ],
@@ -180,6 +200,7 @@ def test_a_normal_likelihood_takes_a_column_of_sds(read):
         (column("2020-01-06"), {"time": None}, "time: {start: 2020-01-31, unit: day}"),
         (column("43836"), {"time": None}, "is a date"),
         (column("2020-W02"), {"period": 1}, "give period: week"),
+        (column(1, 2, heading="week"), {"heading": "week"}, "counts weeks, but the model's time is in days"),
         (column(1, 2, heading="day"), {}, "has no column time or date"),
         ("time,reported\n1,2\n", {}, "no column is named after an output"),
         ("time,reported\n1,2\n", {"columns": {"reportd": "cases"}}, "did you mean reported?"),

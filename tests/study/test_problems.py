@@ -165,3 +165,8 @@ def test_bad_files(tmp_path, read, text, message):
     (path := tmp_path / "table.csv").write_text(text)
     with pytest.raises(EpisensError, match=message):
         read(path)
+
+
+def test_a_samplers_own_columns_are_no_inputs(tmp_path):
+    (path := tmp_path / "draws.csv").write_text("lp__,a,.chain,.draw\n-3.5,0.5,1,1\n-4,0.25,1,2\n")
+    assert {name: column.tolist() for name, column in read_rows(path).items()} == {"a": [0.5, 0.25]}

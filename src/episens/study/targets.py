@@ -64,14 +64,15 @@ class Data:
     """False if some table's columns cannot be chosen until the model's outputs are known."""
 
 
-def _loosely(name: str) -> str:
-    """A name without what varies between tables: letter case, brackets, kinds of dash, and a last `.0`."""
+def loosely(name: str) -> str:
+    """A name without what varies between tables: letter case, brackets, kinds of dash, and idle zeros."""
+    name = re.sub(r"(?<![\d.])0+(?=\d)", "", name)
     return re.sub(r"[][()\s_,:−–—-]+", "_", re.sub(r"(?<=\d)\.0\b", "", name.casefold())).strip("_")
 
 
 def match_output(name: str, outputs: Mapping[str, object]) -> str:
     """The model's spelling of an output that a table gives in other letter case or with other separators."""
-    for form in (str, str.lower, _loosely):
+    for form in (str, str.lower, loosely):
         if matches := [known for known in outputs if form(known) == form(name)]:
             return matches[0] if len(matches) == 1 else name
     return name
@@ -88,9 +89,7 @@ def output_of_heading(heading: str, outputs: Mapping[str, object]) -> str | None
     """The output that a column is named after. `0-14` names `cases[0-14]`, if nothing else has that stratum."""
     if output_of(name := spelled(heading, outputs)) in outputs or name in outputs:
         return name
-    strata = [
-        name for name in outputs if "[" in name and _loosely(name.partition("[")[2]) == _loosely(heading)
-    ]
+    strata = [name for name in outputs if "[" in name and loosely(name.partition("[")[2]) == loosely(heading)]
     return strata[0] if len(strata) == 1 else None
 
 

@@ -12,7 +12,15 @@ from episens.study.data.times import TimeColumn, When
 from episens.study.schema import Study
 from episens.study.sections.targets import TargetTable
 from episens.study.strata import output_of, stratum
-from episens.study.targets import Data, Target, output_of_heading, spelled, target_problem, value_problem
+from episens.study.targets import (
+    Data,
+    Target,
+    loosely,
+    output_of_heading,
+    spelled,
+    target_problem,
+    value_problem,
+)
 from episens.tables.reading import Table
 
 _ERRORS = ("se", "low", "high")
@@ -97,7 +105,7 @@ class _Reader:
                 )
             return [When()] * len(self.rows)
         column = TimeColumn(self.table, heading, spec, study.time, self.notes, self.warnings)
-        times = column.read()
+        times = column.read(self._optional)
         self.timed = heading
         return times
 
@@ -233,7 +241,7 @@ class _Reader:
         first: dict[tuple[str, float | None], int] = {}
         repeats = []
         for row, target in targets.items():
-            if (earlier := first.setdefault((target.output.casefold(), target.time), row)) == row:
+            if (earlier := first.setdefault((loosely(target.output), target.time), row)) == row:
                 continue
             repeats.append(
                 f"lines {self.table.lines[earlier]} and {self.table.lines[row]} both give {target}"

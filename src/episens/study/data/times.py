@@ -1,7 +1,9 @@
 """A column of times or dates as the model's times, with the period that each row covers."""
 
 import datetime as dt
+import itertools
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +18,9 @@ from episens.tables.numerals import MISSING
 from episens.tables.reading import Table
 
 _OPENING = re.compile(r"start|begin|commenc|^w/?[cb]$|^from\b|^week.of$", re.IGNORECASE)
+_UNIT = re.compile(
+    r"(?:iso|epi|mmwr|calendar)?[ _.-]?(day|week|month|year)s?(?:[ _.-]?(?:no|num|number)\.?)?"
+)
 _SPANS = {1: "day", 7: "week", **dict.fromkeys(range(28, 32), "month"), 365: "year", 366: "year"}
 
 
@@ -43,7 +48,8 @@ class TimeColumn:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def read(self) -> list[When]:
+    def read(self, find: Callable[[str], str | None]) -> list[When]:
+        """`find` gives the heading of another column, and counts it as used."""
         if isinstance(self.spec.period, str) and not self.calendar:
             raise self.table.error(None, f"period: {self.spec.period} needs dates; {NEEDS_TIME}")
         texts = [None if text in MISSING else text for text in self.table.texts(self.heading)]
@@ -54,7 +60,8 @@ class TimeColumn:
                 raise
         else:
             if not self._are_dates([number for number in numbers if number is not None]):
-                return self._from_numbers(numbers)
+                dates = self._with_years(numbers, find)
+                return self._from_dates(dates) if dates else self._from_numbers(numbers)
             texts = [None if number is None else f"{number:.15g}" for number in numbers]
         return self._from_dates(texts)
 
@@ -71,12 +78,38 @@ class TimeColumn:
         if low >= 1000 and high < 3000:
             return bool(calendar and calendar.start and "year" in heading)
         if low >= 100_000 and high < 1_000_000:
-            return "week" in heading
+            return "week" in heading or (
+                ("month" in heading or "date" in heading)
+                and all(1 <= number % 100 <= 12 for number in numbers)
+            )
         found = [readings(f"{number:.15g}", self._year) for number in (low, high)]
         if low < 10_000 or not all(found):
             return False
         first = dt.date.fromordinal(min(found[0].values())[0])
         return not calendar or not calendar.start or first.year >= calendar.start.year - 1
+
+    def _with_years(self, numbers: list[float | None], find: Callable[[str], str | None]) -> list[str | None]:
+        """Weeks or months joined to a column of years. Nothing, if the numbers are the model's times."""
+        named = _UNIT.fullmatch(self.heading.casefold())
+        if not named or not self.calendar:
+            return []
+        unit, own = named[1], self.calendar.unit
+        year = self.table.find("year") if unit in ("week", "month") else None
+        pairs = list(zip(self.table.numbers(year), numbers, strict=True)) if year else []
+        ordered = [number for _, number in sorted(pair for pair in pairs if None not in pair)]
+        wraps = any(later < earlier for earlier, later in itertools.pairwise(ordered))  # type: ignore[operator]
+        if pairs and (unit != own or wraps) and find("year"):
+            self.notes.append(f"{self.heading} was read as the {unit} of the row's {year}")
+            joint = "-W" if unit == "week" else "-"
+            return [None if None in pair else f"{pair[0]:g}{joint}{pair[1]:02g}" for pair in pairs]
+        if unit != own:
+            raise self.table.error(
+                None,
+                f"column {self.heading} counts {unit}s, but the model's time is in {own}s; give dates, "
+                + "add a column year, " * (unit in ("week", "month"))
+                + f"or head the column time if it holds {own}s",
+            )
+        return []
 
     def _opens_period(self) -> bool:
         return self.spec.dated == "start" if self.spec.dated else bool(_OPENING.search(self.heading))
@@ -123,6 +156,8 @@ class TimeColumn:
             raise self._fault(texts, date, f"is a date; in the study, {NEEDS_TIME}")
         if "week" in self.heading.casefold():  # under such a heading, 2020-05 is no month
             typed = {text: re.sub(r"^(\d{4})(?:[-/_ ]|(?=\d\d))(\d\d?)$", r"\1-W\2", text) for text in typed}
+        else:
+            typed = {text: re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", text) for text in typed}
         column = read_dates(list(typed.values()), self.spec.date_order, self._year, "date_order:", "")
         for text in (text for text in typed if typed[text] in column.faults):
             raise self._fault(texts, text, column.faults[typed[text]])
@@ -135,6 +170,10 @@ class TimeColumn:
             )
         if kind == "week" and "mmwr" in self.heading.casefold():
             raise self._fault(texts, example, "is an MMWR week, and only ISO weeks are read; give dates")
+        if kind == "week" and "epi" in self.heading.casefold():
+            self.warnings.append(
+                f"{self.heading} was read as ISO weeks; if they are MMWR weeks, which begin on Sunday, give dates"
+            )
         self.notes += [f"{self.heading} was {column.note}"] * bool(column.note)
         opens, found = self._opens_period(), {}
         for text, (first, last) in spans.items():

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from pydantic import ValidationError
@@ -30,6 +31,7 @@ _HEADINGS = {
     "high": ("high", "upper", "max", "maximum", "upper_bound"),
     "dist": ("dist", "distribution"),
 }
+_BOOKKEEPING = re.compile(r"\.(chain|iteration|draw)|[a-z_]+__")  # of R's posterior package, and of Stan
 _STATED = ("normal", "lognormal", "beta", "gamma")
 
 
@@ -140,7 +142,7 @@ def _alike(labels: Iterable[Any], what: str) -> None:
     """Labels that differ only in letter case or a last full stop are a slip, and would count as two."""
     seen: dict[str, str] = {}
     for label in filter(None, labels):
-        if (other := seen.setdefault(label.casefold().rstrip(". "), label)) != label:
+        if (other := seen.setdefault(normalize("NFKC", label).casefold().rstrip(". "), label)) != label:
             raise EpisensError(f"{what} has both {other!r} and {label!r}; spell them alike, or further apart")
 
 
@@ -190,6 +192,8 @@ def read_rows(path: Path) -> dict[str, np.ndarray]:
         raise EpisensError(f"{path}: needs a header with the inputs' names, and a row for each run")
     columns = {}
     for name, cells in table.items():
+        if _BOOKKEEPING.fullmatch(str(name)):
+            continue
         if re.fullmatch(_NUMBER, str(name)):
             raise EpisensError(f"{path}: starts with the number {name}; add a header with the inputs' names")
         numeric = cells.dtype.kind in "if"
@@ -198,6 +202,8 @@ def read_rows(path: Path) -> dict[str, np.ndarray]:
                 f"{path}, line {lacking.idxmax()}: {name} has no value; fill it or delete the row"
             )
         columns[str(name)] = cells.to_numpy() if numeric else _words(path, cells)
+    if not columns:
+        raise EpisensError(f"{path}: has no column of inputs")
     return columns
 
 
