@@ -25,7 +25,7 @@ def tie_problems(study: Study) -> Iterator[tuple[str, str]]:
 
 def _analysis(section: Sensitivity) -> Iterator[tuple[str, str]]:
     ties = section.ties
-    one_at_a_time = [name for name in section.methods if DESIGNS[METHODS[name].design].blocks]
+    one_at_a_time = [name for name in section.decomposing if DESIGNS[METHODS[name].design].blocks]
     if one_at_a_time and (
         section.entangled or (section.design and section.inputs.keys() == {*section.design.order})
     ):
