@@ -20,6 +20,7 @@ from episens.study.checks.compatibility import output_problems
 from episens.study.distributions import POOR_MATCH, misfits
 from episens.study.reading import refuse
 from episens.study.schema import Study
+from episens.study.sections.calibration import SAMPLERS
 from episens.workflow.job import Job
 from episens.workflow.planning.planner import make_plan
 from episens.workflow.run_tables import require_free_names
@@ -146,22 +147,22 @@ class Preview:
         yield from data.notes
 
     def _estimate(self, seconds: float) -> Iterator[str]:
-        study = self.study
-        runs = {design: points * study.replicates_of(design) for design, points in study.points().items()}
-        counts = [f"{count:,} {design}" for design, count in runs.items()]
-        if study.calibration:
-            runs["optimise"] = (
-                study.calibration.starts * study.calibration.budget * study.replicates.calibration
+        study, jobs = self.study, self.plan.jobs
+        runs = study.most_runs()
+        counts = [f"{'up to ' * study.by_fit(design)}{count:,} {design}" for design, count in runs.items()]
+        searches = study.calibration.searches(study.replicates.calibration) if study.calibration else {}
+        more = ""
+        for method, (low, high) in searches.items():
+            name = {"optimise": "the optimiser", "profile": "the profiles", "abc": "ABC"}.get(
+                method, "the posterior"
             )
-            counts.append(f"at most {runs['optimise']:,} for the optimiser")
-        times = {
-            name: count * seconds / min(self.cores, self.plan.jobs[name]) for name, count in runs.items()
-        }
-        # The optimiser usually stops well short of its budget, so its time is only a limit.
-        more = (
-            f", and up to {_duration(times.pop('optimise'))} for the optimiser" if study.calibration else ""
-        )
-        overhead = _JOB_SECONDS * (len(self.plan.steps) + sum(self.plan.jobs.values()) / self.cores)
+            cores = min(self.cores, SAMPLERS if method in ("abc", "posterior") else jobs[method])
+            amount = f"{high:,}" if low == high else f"{low:,} to {high:,}" if low else f"at most {high:,}"
+            counts.append(f"{amount} for {name}")
+            times = [_duration(count * seconds / cores) for count in dict.fromkeys([low, high]) if count]
+            more += f", and {'up to ' * (not low)}{' to '.join(times)} for {name}"
+        designs = sum(count * seconds / min(self.cores, jobs[name]) for name, count in runs.items())
+        overhead = _JOB_SECONDS * (len(self.plan.steps) + sum(jobs.values()) / self.cores)
         yield f"Runs: {', '.join(counts)}."
-        cores = f"{self.cores} core{'s' * (self.cores > 1)}"
-        yield f"Estimated time on {cores}: about {_duration(sum(times.values()) + overhead)}{more}."
+        used = f"{self.cores} core{'s' * (self.cores > 1)}"
+        yield f"Estimated time on {used}: about {_duration(designs + overhead)}{more}."

@@ -96,7 +96,17 @@ class Calibration(Section):
     def run_limit(self, method: str) -> int:
         return self.max_runs or (100_000 if method == "abc" else 10_000_000)
 
-    @property
-    def profile_budget(self) -> int:
-        """Roughly how many sets the profiles try: some 25 points a parameter, each a short search."""
-        return 25 * len(self.parameters) * (1 + 20 * (len(self.parameters) - 1))
+    def searches(self, replicates: int) -> dict[str, tuple[int, int]]:
+        """Roughly the fewest and the most runs of each method, which depend on the data. 0 is for no estimate."""
+        size, runs = len(self.parameters), {}
+        if self.optimises:
+            runs["optimise"] = 0, self.starts * self.budget * replicates
+        if "profile" in self.methods:  # some 25 points a parameter, each a short search
+            usual = 25 * size * (1 + 20 * (size - 1)) * replicates
+            runs["profile"] = usual // 4, 2 * usual
+        if "posterior" in self.methods:  # two populations, each moved some times for each parameter
+            sweep, limit = max(self.draws, 1000, 120 * size) * size * replicates, self.run_limit("posterior")
+            runs["posterior"] = min(5 * sweep, limit), min(70 * sweep, limit)
+        if "abc" in self.methods:
+            runs["abc"] = self.run_limit("abc"), self.run_limit("abc")
+        return runs

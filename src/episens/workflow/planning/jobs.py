@@ -23,14 +23,11 @@ def count_jobs(study: Study, seconds: float | None, slots: int) -> dict[str, int
     for design, runs in study.most_runs().items():
         automatic = min(runs, MAX_BATCHES, max(share(runs), math.ceil(runs / _LARGEST_BATCH)))
         jobs[design] = math.ceil(runs / study.batch_size) if study.batch_size else automatic
-    if (section := study.calibration) and section.optimises:
-        jobs["optimise"] = min(
-            section.starts, share(section.starts * section.budget * study.replicates.calibration)
-        )
-    if section and "profile" in section.methods:
-        jobs["profile"] = min(
-            2 * len(section.parameters), share(section.profile_budget * study.replicates.calibration)
-        )
+    if section := study.calibration:
+        searches = section.searches(study.replicates.calibration)
+        for name, most in (("optimise", section.starts), ("profile", 2 * len(section.parameters))):
+            if name in searches:
+                jobs[name] = min(most, share(searches[name][1]))
     if section and section.sampled:
         jobs["posterior"] = SAMPLERS * len(section.sampled)
     return jobs
