@@ -33,6 +33,8 @@ MOMENTS = [
     ),
     ({"dist": "triangular", "low": 0, "mode": 1, "high": 5}, 2, 21 / 18),
     ({"dist": "PERT", "low": 0, "mode": 2, "high": 10}, 3, 3 * 7 / 7),
+    ({"dist": "scipy", "family": "logistic", "arguments": {"loc": 2}}, 2, math.pi**2 / 3),
+    ({"dist": "scipy", "family": "poisson", "arguments": {"mu": 3}}, 3, 3),
     ({"dist": "integer", "low": -1, "high": 2}, 0.5, 15 / 12),
     ({"dist": "categorical", "values": [0, 10], "weights": [3, 1]}, 2.5, 18.75),
 ]
@@ -45,6 +47,19 @@ def test_moments_match_the_closed_form(written, mean, variance):
     assert values.mean() == pytest.approx(mean, rel=1e-3)
     assert values.var() == pytest.approx(variance, rel=3e-3)
     assert parse(distribution.model_dump()) == distribution
+
+
+@pytest.mark.parametrize(
+    ("family", "arguments", "error"),
+    [
+        ("ttest_ind", {}, "no distribution called"),
+        ("t", {"nu": 3}, "are df, loc"),
+        ("t", {"df": -1}, "cannot"),
+    ],
+)
+def test_scipys_families_are_checked(family, arguments, error):
+    with pytest.raises(ValueError, match=error):
+        parse({"dist": "scipy", "family": family, "arguments": arguments})
 
 
 def test_every_family_is_covered():

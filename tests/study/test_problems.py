@@ -81,6 +81,12 @@ def test_bad_problems(change, message):
         stats.triang(0.25, 1, 8),
         stats.randint(2, 9, loc=1),
         stats.bernoulli(0.3),
+        stats.gamma(3, 2),
+        stats.lognorm(0.5, -1, 2),
+        stats.cauchy(),
+        stats.t(4, scale=2),
+        stats.poisson(3, loc=1),
+        stats.binom(10, 0.3),
     ],
     ids=lambda frozen: frozen.dist.name,
 )
@@ -92,8 +98,7 @@ def test_frozen_distributions_keep_their_quantiles(frozen):
 @pytest.mark.parametrize(
     ("frozen", "message"),
     [
-        (stats.gamma(3, 2), "loc cannot be 2"),
-        (stats.cauchy(), "no counterpart"),
+        (stats.rv_histogram(([1, 2], [0, 1, 2]))(), "give draws"),
         (stats.norm([0, 1]), "one number"),
     ],
 )

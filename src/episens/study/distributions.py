@@ -14,6 +14,7 @@ from episens.study.inputs.nearest import Pair, nearest, quantiles
 
 _LEVEL = 0.95
 _EXACT = 5e-4
+_TAIL = 1e-9
 POOR_MATCH = 0.1
 
 
@@ -347,6 +348,45 @@ class Categorical(_Distribution):
         return np.array(self.values, dtype=object)[np.searchsorted(edges[:-1] / edges[-1], q, "right")]
 
 
+class SciPy(_Distribution):
+    """Any other `family` of `scipy.stats`, with its `arguments` by name: `{family: t, arguments: {df: 4}}`."""
+
+    dist: Literal["scipy"]
+    family: str
+    arguments: dict[str, Number] = {}
+
+    @property
+    def _family(self) -> Any:
+        stats = _stats()
+        if not isinstance(family := vars(stats).get(self.family), stats.rv_continuous | stats.rv_discrete):
+            raise ValueError(f"scipy.stats has no distribution called {self.family}")
+        return family
+
+    @property
+    def discrete(self) -> bool:
+        return isinstance(self._family, _stats().rv_discrete)
+
+    def support(self) -> tuple[float, float]:
+        """Whole numbers end where their tails become negligible."""
+        try:
+            ends = np.array(self._family.support(**self.arguments), float)
+        except TypeError:
+            names = ", ".join(filter(None, [self._family.shapes, "loc", "scale" * (not self.discrete)]))
+            raise ValueError(f"the arguments of {self.family} are {names}") from None
+        if np.isnan(ends).any() or (self.discrete and self.arguments.get("loc", 0) % 1):
+            raise ValueError(f"{self.family} cannot have the arguments {self.arguments}")
+        if self.discrete and np.isinf(ends).any():
+            ends = np.where(np.isinf(ends), self._family.ppf([_TAIL, 1 - _TAIL], **self.arguments), ends)
+        return float(ends[0]), float(ends[1])
+
+    def ppf(self, q: np.ndarray) -> np.ndarray:
+        values = self._family.ppf(q, **self.arguments).clip(*self.support())
+        return values.astype("int64") if self.discrete else values
+
+    def describe(self) -> str:
+        return f"{self.family} ({', '.join(f'{key} {value:.6g}' for key, value in self.arguments.items())})"
+
+
 class Dirichlet(_Distribution):
     """Shares that sum to 1. `alpha` maps each input to its weight, such as its count in a survey."""
 
@@ -397,7 +437,7 @@ class Column(_Distribution):
 
 _Any = (
     Uniform | LogUniform | Normal | TruncatedNormal | LogNormal | Beta | Gamma | Exponential | Weibull
-) | (Triangular | Pert | Integer | Categorical | Dirichlet)
+) | (Triangular | Pert | Integer | Categorical | SciPy | Dirichlet)
 FAMILIES: dict[str, type[_Distribution]] = {
     family.__annotations__["dist"].__args__[0]: family for family in get_args(_Any)
 }

@@ -91,12 +91,8 @@ def from_salib(problem: Mapping[str, Any]) -> Keys:
 
 
 def _shifted(keys: Keys, loc: float) -> Keys:
-    if loc:
-        raise EpisensError(
-            f"a {keys['dist']} distribution starts at 0, so loc cannot be {loc:g}; "
-            "vary the excess over that, and add it under `derived`"
-        )
-    return keys
+    """Nothing, if a family that starts at 0 here has been moved."""
+    return {} if loc else keys
 
 
 def _log_uniform(a: float, b: float, loc: float, scale: float) -> Keys:
@@ -112,6 +108,7 @@ def _gamma(a: float, loc: float, scale: float) -> Keys:
     return _shifted({"dist": "gamma", "shape": a, "scale": scale}, loc)
 
 
+_USUAL = {("loc", 0), ("scale", 1)}
 # Each takes SciPy's shapes, then loc and scale.
 _SCIPY: dict[str, Callable[..., Keys]] = {
     "uniform": lambda loc, scale: {"dist": "uniform", "low": loc, "high": loc + scale},
@@ -155,10 +152,11 @@ def from_frozen(distribution: Any) -> Keys:
             f"expected a distribution such as scipy.stats.norm(0, 1), not {distribution!r:.80}"
         )
     family = distribution.dist.name
-    if family not in _SCIPY:
+    import scipy.stats
+
+    if type(vars(scipy.stats).get(family)) is not distribution.dist.__class__:
         raise EpisensError(
-            f"scipy.stats.{family} has no counterpart here; use one of {', '.join(_SCIPY)}, "
-            "or give draws from it as sensitivity.design"
+            "that is none of scipy.stats' own families; give draws from it as sensitivity.design"
         )
     order = [*(distribution.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(order, distribution.args, strict=False)) | distribution.kwds
@@ -168,4 +166,6 @@ def from_frozen(distribution: Any) -> Keys:
         raise EpisensError(f"each argument of scipy.stats.{family} must be one number") from None
     if not arguments[-1] > 0:
         raise EpisensError(f"the scale of scipy.stats.{family} must be above 0, not {arguments[-1]:g}")
-    return _SCIPY[family](*arguments)
+    named = {name: value for name, value in zip(order, arguments, strict=True) if (name, value) not in _USUAL}
+    ours = _SCIPY[family](*arguments) if family in _SCIPY else {}
+    return ours or {"dist": "scipy", "family": family, "arguments": named}

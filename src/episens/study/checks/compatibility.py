@@ -76,7 +76,7 @@ def _range_problem(name: str, spec: Input, distribution: Distribution) -> str | 
         return f"{name} is not a number; vary it with {{dist: categorical, values: [...]}}"
     if spec.kind == "integer" and isinstance(distribution, Column) and not distribution.whole:
         return f"{name} is a whole number, and the design has other values"
-    if spec.kind == "integer" and distribution.dist not in ("integer", "design"):
+    if spec.kind == "integer" and not (distribution.discrete or distribution.dist == "design"):
         return f"{name} is a whole number; vary it with {{dist: integer, low: ..., high: ...}}"
     low, high = distribution.support()
     never_zero = distribution.dist in ("lognormal", "gamma", "exponential", "weibull") and low == 0

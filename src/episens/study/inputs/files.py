@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from episens.errors import EpisensError
 from episens.study.base import fold
-from episens.study.distributions import FAMILIES, Categorical, parse_distribution
+from episens.study.distributions import FAMILIES, Categorical, SciPy, parse_distribution
 from episens.study.inputs.ties import Rows
 from episens.study.problems import SALIB, from_salib, is_salib
 from episens.tables.decoding import find_encoding, read_bytes
@@ -22,7 +22,7 @@ _SECTIONS = ("calibration", "sensitivity", "assumptions")
 _LARGEST = 10_000_000
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _ARGUMENTS = sorted(
-    {key for family in FAMILIES.values() if family is not Categorical for key in family.model_fields}
+    {key for family in FAMILIES.values() if family not in (Categorical, SciPy) for key in family.model_fields}
     - {"dist", "interval"}
 )
 _HEADINGS = {
