@@ -58,7 +58,9 @@ def command(
         def show(line: str) -> None:
             if line.startswith("Finished jobid"):
                 finished.append(line)
-            if snakemake_args or line.startswith(("Warning: ", "Checking ", "Nothing to be done")):
+            if snakemake_args or line.startswith(
+                ("Warning: ", "Checking ", "Doubling ", "Nothing to be done")
+            ):
                 console.print(line, end="")
             elif steps := progress_in(line):
                 bar.update(task, completed=steps[0], total=steps[1])

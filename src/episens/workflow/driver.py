@@ -77,22 +77,20 @@ class Studies:
             workflow.episens = Session(
                 workflow, lambda rule: isinstance(rule.module_globals.get("studies"), Studies)
             )
-        self._plans: dict[str, Plan] = {}
 
     def _folder(self, name: str) -> Path:
         """As the rules name it. A module's `prefix` is added later."""
         return Path() if self._in_place else self._results / name
 
-    def _plan_all(self, names: list[str]) -> None:
+    def _plan_all(self, names: list[str]) -> dict[str, Plan]:
         prefixed = self._modifier.path_modifier.replace_prefix
         studies = {Path(prefixed(str(self._folder(name)))): self._studies[name] for name in names}
         plans = self._workflow.episens.plans(studies, self._retry, self._modifier.modify_rulename("run"))
-        self._plans |= zip(names, plans, strict=True)
+        return dict(zip(names, plans, strict=True))
 
     def _plan(self, wildcards: Any) -> Plan:
-        if (name := wildcards.get("study", "")) not in self._plans:
-            self._plan_all([name])
-        return self._plans[name]
+        name = wildcards.get("study", "")
+        return self._plan_all([name])[name]
 
     def _paths(self, choose: Callable[[Plan, Any], list[str]]) -> Paths:
         def paths(wildcards: Any) -> list[str]:
@@ -102,8 +100,8 @@ class Studies:
         return paths
 
     def targets(self, _: Any) -> list[str]:
-        self._plan_all(list(self._studies))
-        return [str(self._folder(name) / path) for name, plan in self._plans.items() for path in plan.goals]
+        plans = self._plan_all(list(self._studies))
+        return [str(self._folder(name) / path) for name, plan in plans.items() for path in plan.goals]
 
     def ticket(self, step: str) -> Paths:
         return self._paths(lambda plan, wildcards: [plan.ticket(step.format_map(wildcards))])

@@ -13,12 +13,14 @@ import tempfile
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 from episens.errors import EpisensError
 from episens.workflow import warm, workspace
+from episens.workflow.planning.growth import doublings
 from episens.workflow.planning.plan import CERTAIN, ERRORS, PLAN, SUMMARY, Plan
 
 PYTHON = [sys.executable, "-P", "-m", "episens.workflow"]
@@ -69,6 +71,7 @@ class Session:
     def __init__(self, workflow: Any, is_ours: Callable[[Any], bool]) -> None:
         self._workflow, self._is_ours = workflow, is_ours
         self._plans: dict[Path, Plan] = {}
+        self._replan: dict[Path, Callable[[], Plan]] = {}
         self._working: list[Path] = []  # the studies that have something to do
         self._held = ExitStack()  # the locks and the job server
         self._executing = False
@@ -85,6 +88,10 @@ class Session:
         with self._held:
             try:
                 result = execute(*arguments, **options)
+                while self._double():
+                    result = execute(*arguments, **options)
+            except EpisensError as error:
+                self._refusal = self._refusal or str(error)
             except Exception:
                 if not self._refusal:
                     self._show_errors()
@@ -95,6 +102,26 @@ class Session:
             if folder.name and (folder / SUMMARY).exists():
                 print(f"\n{folder.name}\n{summary(folder)}", flush=True)
         return result
+
+    def _double(self) -> bool:
+        """Adopt a larger plan for each study whose intervals are still too wide, and say whether there is one."""
+        doubled = False
+        for folder, replan in self._replan.items():
+            if sizes := doublings(old := self._plans[folder], folder):
+                plan = replace(replan(), surroundings=old.surroundings)
+                if (
+                    plan.grown_from == old.grown_from
+                ):  # else it was edited meanwhile, and waits for the next start
+                    workspace.adopt(plan, folder)
+                    self._plans[folder], doubled = plan, True
+                    counts = " and ".join(f"{size:,} for {design}" for design, size in sizes.items())
+                    print(f"Doubling the samples of {plan.name}, for precision: {counts}", file=sys.stderr)
+        if doubled:
+            settings = self._workflow.dag_settings
+            self._workflow.dag_settings = replace(
+                settings, forceall=False, forcetargets=False, forcerun=frozenset()
+            )
+        return doubled
 
     def _show_errors(self) -> None:
         files = [path for folder in self._working for path in sorted((folder / ERRORS).glob("*.txt"))]
@@ -150,6 +177,8 @@ class Session:
                 if folder not in used:
                     self._held.enter_context(workspace.lock(folder))
                 workspace.adopt(plan, folder)
+                again = options | {"retry_failed": False, "fresh": False, "real": False}
+                self._replan[folder] = partial(_request_plan, studies[folder], folder, **again)
                 for warning in plan.warnings * unfinished + plan.notices:
                     print(f"Warning: {plan.source}: {warning}", file=sys.stderr)
                 if unfinished or forced.forcerun or forced.forcetargets:
