@@ -1,24 +1,25 @@
 """A decision, through the real commands."""
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.decisions import BRENNAN
+from tests.analysis.test_decisions import normal_loss
 from tests.project import Project
 
-# Brennan and others (2007), as Giles and Goda (arXiv:1708.05531) state it: means and SDs from their table 1.
-MEANS = [1000, 0.1, 5.2, 400, 0.7, 0.3, 3, 0.25, -0.1, 0.5, 1500, 0.08, 6.1, 0.8, 0.3, 3, 0.2, -0.1, 0.5]
-SDS = [1, 0.02, 1, 200, 0.1, 0.1, 0.5, 0.1, 0.02, 0.2, 1, 0.02, 1, 0.1, 0.05, 1, 0.05, 0.02, 0.2]
-NAMES = [f"X{number}" for number in range(1, 20)]
+NAMES = list(BRENNAN.section["parameters"])
 GROUPS = {"response": ["X5", "X14"], "trial": ["X5", "X6", "X14", "X15"], "duration": ["X7", "X16"]}
-PUBLISHED = {"": 1047, "response": 248, "trial": 841, "duration": 538}
+PUBLISHED = dict(zip(["", *GROUPS], BRENNAN.truth.values(), strict=True))
 MODEL = f"""
 def f(option, {", ".join(NAMES)}):
     if option == 1:
         return {{"net": 10_000 * (X5 * X6 * X7 + X8 * X9 * X10) - (X1 + X2 * X3 * X4)}}
     return {{"net": 10_000 * (X14 * X15 * X16 + X17 * X18 * X19) - (X11 + X12 * X13 * X4)}}
+"""
+CALIBRATED = """
+def f(effect, cost=0.0, treat=False):
+    return {"seen": effect, "net": treat * (4 * effect - cost)}
 """
 
 
@@ -26,18 +27,10 @@ def f(option, {", ".join(NAMES)}):
 def brennan(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("brennan"))
     project.write("m.py", MODEL)
-    spearman = float(6 / np.pi * np.arcsin(0.6 / 2))  # of normal inputs whose Pearson correlation is 0.6
     project.set(
         model="m.py:f",
         sensitivity={
-            "parameters": {
-                name: {"dist": "normal", "mean": mean, "sd": sd}
-                for name, mean, sd in zip(NAMES, MEANS, SDS, strict=True)
-            },
-            "correlations": [
-                {"between": list(pair), "rho": spearman}
-                for pair in combinations(["X5", "X7", "X14", "X16"], 2)
-            ],
+            **BRENNAN.section,
             "groups": GROUPS,
             "methods": ["lmg"],
             "scenario": "second",
@@ -79,3 +72,32 @@ def test_the_options_are_compared_and_reported(brennan):
     assert options.loc["second", "chance_best"] == pytest.approx((net["second"] > net["first"]).mean())
     assert "“second” has the highest expected net" in said and "Most worth measuring: trial" in said
     assert (project.results / "figures" / "decision-information.svg").exists()
+
+
+def test_the_calibration_is_one_more_input(tmp_path):
+    project = Project(tmp_path)
+    project.write("m.py", CALIBRATED)
+    project.write("t.csv", "output,value\nseen,1.0\n")
+    project.set(
+        model="m.py:f",
+        calibration={
+            "parameters": {"effect": {"dist": "normal", "mean": 0, "sd": 1}},
+            "targets": [{"file": "t.csv", "likelihood": "normal", "sd": 1}],
+            "methods": ["posterior"],
+            "draws": 1000,
+        },
+        baseline="posterior",
+        sensitivity={
+            "parameters": {"cost": {"dist": "normal", "mean": 1.5, "sd": 2}},
+            "methods": ["information"],
+            "samples": 2000,
+        },
+        scenarios={"none": {}, "treat": {"treat": True}},
+        decision={"options": ["none", "treat"], "benefit": "net"},
+    )
+    project.run("--cores", "1")
+    found = project.table("indices").set_index("parameter")
+    # The posterior is normal with mean and variance 1/2, so treating gains 1/2, with a variance of 8 + 4.
+    for name, variance in {"": 12, "calibration": 8, "cost": 4}.items():
+        exact = normal_loss(0.5, variance**0.5)
+        assert exact - 0.3 < found.loc[name, "low"] < exact < found.loc[name, "high"] < exact + 0.3

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from episens.analysis.decisions.runs import posterior_draws
 from episens.analysis.evidence import declared
 from episens.analysis.index import listing
 from episens.study.declarations import DESIGNS
@@ -26,7 +27,9 @@ class _Widest:
     """Why more runs could not narrow it, if so."""
 
 
-def _limit(section: Sensitivity, method: str, design: str) -> str:
+def _limit(study: Study, section: Sensitivity, method: str, design: str) -> str:
+    if method == "information" and 0 < posterior_draws(study) <= section.size(design):
+        return "the posterior has no more draws (calibration.draws)"
     if design == "lhs" and section.design:
         return f"{section.design.file} has no more rows"
     if method in section.emulated:
@@ -36,7 +39,9 @@ def _limit(section: Sensitivity, method: str, design: str) -> str:
     return ""
 
 
-def _widths(section: Sensitivity, indices: pd.DataFrame, times: Mapping[str, float]) -> Iterator[_Widest]:
+def _widths(
+    study: Study, section: Sensitivity, indices: pd.DataFrame, times: Mapping[str, float]
+) -> Iterator[_Widest]:
     """`times` says when each series is judged. An index with a unit is measured against the largest of its method."""
     judged = indices[indices["time"].isna() | (indices["time"] == indices["output"].map(times))]
     for (method, output), rows in judged.groupby(["method", "output"], sort=False):
@@ -57,7 +62,7 @@ def _widths(section: Sensitivity, indices: pd.DataFrame, times: Mapping[str, flo
         if len(widths := widths.mask(too_few, inf).dropna()):
             statistic, parameter = rows.loc[widths.idxmax(), ["statistic", "parameter"]]
             what = titles.get(statistic, statistic) + f" of {parameter}" * bool(parameter) + f" for {output}"
-            yield _Widest(float(widths.max()), design, what, _limit(section, str(method), design))
+            yield _Widest(float(widths.max()), design, what, _limit(study, section, str(method), design))
 
 
 def _described(widest: _Widest) -> str:
@@ -71,7 +76,7 @@ def next_step(study: Study, indices: pd.DataFrame, verdicts: list[dict[str, Any]
     section = study.sensitivity
     assert section and section.precision
     times = {verdict["output"]: verdict["time"] for verdict in verdicts if verdict["time"] is not None}
-    found = sorted(_widths(section, indices, times), key=lambda one: -one.width)
+    found = sorted(_widths(study, section, indices, times), key=lambda one: -one.width)
     wide = [one for one in found if one.width > section.precision]
     doubled: dict[str, int] = {}
     for one in wide:

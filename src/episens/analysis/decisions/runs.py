@@ -12,8 +12,14 @@ from episens.analysis.series import series_names
 from episens.analysis.variables import drawn
 from episens.errors import EpisensError, suggestion
 from episens.results.formats import RUN_COLUMNS, read_parquet
-from episens.study.inputs.ties import joined
+from episens.study.inputs.ties import CALIBRATION, joined
 from episens.study.schema import Study
+
+
+def posterior_draws(study: Study) -> int:
+    """How many draws stand for the calibration, if it is among the varied inputs."""
+    varied = study.sensitivity and CALIBRATION in study.sensitivity.tabled
+    return study.calibration.draws if varied and study.calibration else 0
 
 
 def analyse_decision(study: Study, folder: Path, seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -44,4 +50,6 @@ def analyse_decision(study: Study, folder: Path, seed: int) -> tuple[pd.DataFram
     links = joined(section.inputs, [*section.ties.values(), *(pair.between for pair in section.correlations)])
     factors = {name: [name] for name in section.inputs} | groups
     sample = Sample(tuple(inputs), factors, seed, section.resamples, links=links)
-    return decide(sample, options, benefit, values.reshape(shape).transpose(1, 2, 0), stochastic)
+    return decide(
+        sample, options, benefit, values.reshape(shape).transpose(1, 2, 0), stochastic, posterior_draws(study)
+    )
