@@ -3,6 +3,7 @@
 import dataclasses
 import datetime as dt
 from collections import namedtuple
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -89,6 +90,8 @@ def test_dates_beside_numbers_count_only_with_a_calendar():
     ("result", "names"),
     [
         ({"cases": BY_AGE}, ()),
+        ({"cases": BY_AGE.T}, ()),
+        (BY_AGE.T, ["cases"]),
         ({"cases": BY_AGE.reset_index(names="day")}, ()),
         ({"time": T, "cases": BY_AGE.reset_index(drop=True)}, ()),
         ({"time": T, "cases": {"0-14": A, "15+": B}}, ()),
@@ -134,6 +137,7 @@ def test_other_strata():
         (pd.DataFrame({"x": T, "a": A, "b": B}), ["time", "a", "b"]),
         (pd.DataFrame({"b": B, "day": T, "week": T / 7, "a": A}), ["day", "a", "b"]),
         ({"time": T, "a": A, "b": B, "note": "text"}, ["a", "b"]),
+        (SimpleNamespace(t=T, a=A, b=B), ()),
         (namedtuple("Run", "t a b")(T, A, B), ()),
         (dataclasses.make_dataclass("Run", ["t", "a", "b"])(T, A, B), ()),
     ],
@@ -177,6 +181,8 @@ def test_scipys_solvers():
         ({"time": T, "y": np.eye(5)}, (), "either axis"),
         ({"y": np.array([A, B])}, (), "rows may not be its times"),
         ({"time": T, "y": A[:4]}, (), "4 values for 5 times"),
+        ({"y": np.ma.masked_less(A, 2)}, (), "NaN"),
+        (np.ma.masked, (), "NaN"),
         ({"peak": 1}, ["peek"], "did you mean peak"),
         (pd.DataFrame({"S": A, "I": B}), ["I", "s"], "returned no s"),
         (pd.DataFrame({"day": T, "week": T / 7, "y": A}), (), "day and week could each be the times"),

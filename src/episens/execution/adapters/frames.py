@@ -26,6 +26,13 @@ def _level_names(index: Any) -> list[Any]:
 
 def indexed_by_time(table: Any, calendar: Time | None) -> Any:
     """The table as it is, if it has no times but its index."""
+    across = table.columns.dtype.kind in "iufmM" or is_dated(table.columns)
+    if (
+        across
+        and table.index.inferred_type in ("string", "categorical", "interval")
+        and not are_times(table.index)
+    ):
+        table = table.T  # a row for each stratum, and a column for each time
     index = table.index
     if not table.columns.is_unique:
         raise RunFailed(f"the table has two columns called {table.columns[table.columns.duplicated()][0]}")

@@ -4,6 +4,7 @@ import dataclasses
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,8 @@ def _is_rectangular(items: Sequence[Any]) -> bool:
 
 def _plain(value: Any) -> Any:
     """Other libraries' tables as pandas', and records as mappings."""
+    if isinstance(value, SimpleNamespace):
+        return vars(value)
     if isinstance(value, np.ndarray):
         return {name: value[name] for name in value.dtype.names} if value.dtype.names else value
     if isinstance(value, dict) or hasattr(value, "iloc"):
@@ -75,7 +78,8 @@ def _numbers(name: str, value: Any) -> np.ndarray:
     try:
         array = value.to_numpy() if hasattr(value, "iloc") else np.asarray(value)
         if array.dtype.kind in "biuf" or (array.dtype == object and array.ndim):
-            return array.astype(float)
+            array = array.astype(float)
+            return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
     except (TypeError, ValueError):
         pass
     raise RunFailed(
