@@ -192,17 +192,19 @@ def run(
     """
     from episens.results.folder import load
 
-    lines: list[str] = []
+    said: list[str] = []
+
+    def collect(line: str) -> None:
+        if line.startswith(_WARNING):
+            said.append(line.removeprefix(_WARNING).removeprefix(f"{path.absolute()}: ").strip())
+
     with _as_file(study, Path(out), name) as (path, name):
         try:
-            return load(
-                launch(
-                    path, Path(out), cores, profile, retry_failed, (), lines.append, name=name, fresh=fresh
-                )
+            results = load(
+                launch(path, Path(out), cores, profile, retry_failed, (), collect, name=name, fresh=fresh)
             )
+            said += results.provenance.get("warnings", [])
+            return results
         finally:
-            source = "" if isinstance(study, Mapping) else f"{path}: "
-            for line in lines:
-                if line.startswith(_WARNING):
-                    text = line.removeprefix(_WARNING).replace(f"{path.absolute()}: ", source)
-                    warnings.warn(text.strip(), stacklevel=2)
+            for text in dict.fromkeys(said):
+                warnings.warn(text, stacklevel=2)

@@ -39,8 +39,34 @@ def join(tables: Sequence[pa.Table]) -> pa.Table:
     return pa.concat_tables(tables, promote_options="default")
 
 
+def _array(kind: pa.DataType, failed: np.ndarray, *parts: np.ndarray | bytes, child: Any = None) -> pa.Array:
+    """Built from its buffers, since `pa.array` imports pandas, which takes longer than a start's few runs."""
+    valid = pa.py_buffer(np.packbits(~failed, bitorder="little")) if failed.any() else None
+    buffers = [valid, *map(pa.py_buffer, parts)]
+    return pa.Array.from_buffers(kind, len(failed), buffers, children=None if child is None else [child])
+
+
+def _missing(cells: Sequence[Any]) -> np.ndarray:
+    return np.array([cell is None for cell in cells], bool)
+
+
+def _texts(cells: Sequence[str | None]) -> pa.Array:
+    encoded = [cell.encode() if cell else b"" for cell in cells]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return _array(pa.string(), _missing(cells), offsets, b"".join(encoded))
+
+
+def _numbers(values: np.ndarray, failed: np.ndarray) -> pa.Array:
+    return _array(pa.float64(), failed, np.array(values, float, order="C"))
+
+
+def _lists(lengths: np.ndarray, values: np.ndarray, failed: np.ndarray) -> pa.Array:
+    offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
+    return _array(_SERIES, failed, offsets, child=_numbers(values, np.zeros(len(values), bool)))
+
+
 def failures(errors: Sequence[str]) -> pa.Table:
-    return pa.table({"error": pa.array(errors, pa.string())})
+    return pa.table({"error": _texts(errors)})
 
 
 def unpack(column: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
@@ -99,12 +125,18 @@ def record(result: Any, declared: Mapping[str, Output], reader: Reader = _PLAIN)
     return row
 
 
+def _from_cells(column: str, cells: list[Any]) -> pa.Array:
+    if column == "error":
+        return _texts(cells)
+    if column.startswith(SCALAR):
+        return _numbers(np.array(cells, float), _missing(cells))
+    lists = [() if cell is None else cell for cell in cells]
+    return _lists(np.array(list(map(len, lists))), np.concatenate(lists), _missing(cells))
+
+
 def from_records(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
     columns = dict.fromkeys(["error", *(column for row in rows for column in row)])
-    kinds = {SCALAR: pa.float64(), TIMES: _SERIES, VALUES: _SERIES}
-    return pa.table(
-        {c: pa.array([row.get(c) for row in rows], kinds.get(c[:2], pa.string())) for c in columns}
-    )
+    return pa.table({column: _from_cells(column, [row.get(column) for row in rows]) for column in columns})
 
 
 def from_arrays(result: Any, count: int, declared: Mapping[str, Output], reader: Reader = _PLAIN) -> pa.Table:
@@ -125,16 +157,14 @@ def from_arrays(result: Any, count: int, declared: Mapping[str, Output], reader:
             errors[run], failed[run] = _not_finite(name, by_run[run][bad[run]][0]), True
     if not arrays:
         raise RunFailed("the model returned no outputs")
-    return pa.table(
-        {"error": pa.array(errors, pa.string())} | {c: _column(a, failed) for c, a in arrays.items()}
-    )
+    texts = _texts(errors) if failed.any() else pa.nulls(count, pa.string())
+    return pa.table({"error": texts} | {column: _column(values, failed) for column, values in arrays.items()})
 
 
 def _column(values: np.ndarray, failed: np.ndarray) -> pa.Array:
     if values.ndim == 1:
-        return pa.array(values, mask=failed)
-    offsets = np.concatenate([[0], np.cumsum(~failed)]) * values.shape[1]
-    return pa.LargeListArray.from_arrays(offsets, values[~failed].ravel(), mask=pa.array(failed))
+        return _numbers(values, failed)
+    return _lists(~failed * values.shape[1], values[~failed].ravel(), failed)
 
 
 def to_bytes(table: pa.Table) -> bytes:

@@ -169,17 +169,17 @@ def write_tables(
             start += len(table)
 
 
+def rules_out_failures(study: Study, design: str) -> bool:
+    """Under a likelihood, a draw from the prior at which the model fails is merely ruled out."""
+    section = study.calibration
+    return design == "calibration" and section is not None and bool(section.likelihood or section.sampled)
+
+
 def require_few_failures(study: Study, results: Path, design: str) -> None:
     """Stop the study if too many of a design's runs failed. Its tables are already written, and stay."""
     path = results / design_tables(design)[0]
     failed = read_parquet(path, ["status"])["status"] == "failed"
-    # Under a likelihood, a draw from the prior at which the model fails is merely ruled out.
-    ruled_out = (
-        design == "calibration"
-        and study.calibration
-        and (study.calibration.likelihood or study.calibration.sampled)
-    )
-    if (ruled_out or failed.mean() <= study.max_failures) and not failed.all():
+    if (rules_out_failures(study, design) or failed.mean() <= study.max_failures) and not failed.all():
         return
     from episens.analysis.verdict.failures import describe_failures
 

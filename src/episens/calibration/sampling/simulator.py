@@ -12,7 +12,7 @@ from episens.calibration.loss import Loss
 from episens.design.crossed import as_columns
 from episens.design.prior import transform
 from episens.execution import outcomes
-from episens.execution.runner import Runner
+from episens.execution.runner import PRIOR_PROBES, Probes, Runner
 from episens.execution.runs import Recipe, Runs
 from episens.execution.store import Recorder, Store
 from episens.execution.worker import Worker
@@ -75,6 +75,14 @@ class Simulator:
         keys, store = self._recipe.keys(runs), self._store.part(f"{self._store.prefix}{tally.runs}-")
         rows, started = store.unmade(keys), time.monotonic()
         with Recorder(store) as recorder:
+            if (
+                not tally.runs
+                and len(first := np.arange(0, runs.count, self._recipe.replicates)) > PRIOR_PROBES
+            ):
+                first = first[:PRIOR_PROBES]
+                probes = Probes(runs.take(first), keys[first], store, "the priors' points")
+                self._runner.require_some_success(self._worker, recorder, probes)
+                rows = store.unmade(keys)
             for _ in self._runner.record(self._worker, recorder, runs.take(rows), keys[rows]):
                 pass
         tally.seconds += (time.monotonic() - started) * runs.count / max(1, len(rows))

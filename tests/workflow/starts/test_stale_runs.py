@@ -17,7 +17,7 @@ from episens.execution import witnesses
 from episens.workflow.planning import planner
 from episens.workflow.planning.plan import PLAN, Plan
 from tests.project import COUNTING, Project
-from tests.workflow.starts import calls, start
+from tests.workflow.starts.helpers import calls, job, start
 
 VARY = {"parameters": {"a": [0, 1], "b": [0, 1]}, "methods": ["linear"], "samples": 40}
 ONE = {"one": {"a": 1}}
@@ -205,6 +205,24 @@ def test_runs_are_outdated_once_and_for_good_and_not_by_a_dry_run(project, monke
     assert calls(project) == 80
     assert calls(project) == 0 and start(project).identity == killed.identity
     assert calls(project, fresh=True) == 80
+
+
+def calibrated(project, body, **keys):
+    project.write("targets.csv", "output,value,sd\ny,0.5,0.2\n")
+    targets = [{"file": "targets.csv", "likelihood": "normal", "sd": "sd"}]
+    function(project, body, calibration={"parameters": {"a": [0, 1]}, "targets": targets} | keys)
+
+
+def test_a_posterior_is_outdated_though_its_runs_are_not_stored(project, monkeypatch):
+    calibrated(project, DRIFTING, methods=["posterior"], draws=200, max_runs=8000)
+    first = start(project)
+    job(first, project.results, "posterior", "posterior", 0)
+    shutil.rmtree(next(project.results.glob("work/witnesses/*/posterior")))
+    assert not first.designs and start(project).steps == first.steps
+    assert start(project, real=False, fresh=True).steps["posterior"] != first.steps["posterior"]
+    monkeypatch.setenv("DRIFT", "0.1")
+    assert start(project).steps["posterior"] != first.steps["posterior"]
+    assert not list(project.results.rglob("*.npz"))
 
 
 def test_going_back_to_an_earlier_model_checks_its_runs(project, monkeypatch):

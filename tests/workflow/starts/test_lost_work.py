@@ -8,8 +8,8 @@ from episens.errors import EpisensError
 from episens.execution.store import Store
 from episens.workflow import workspace
 from episens.workflow.planning.plan import CERTAIN
-from tests.workflow.starts import calls, start
-from tests.workflow.test_stale_runs import VARY, function
+from tests.workflow.starts.helpers import calls, job, start
+from tests.workflow.starts.test_stale_runs import VARY, calibrated, function
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
@@ -25,6 +25,19 @@ def test_a_model_that_always_fails_stops_at_once(project, monkeypatch, vectorize
     monkeypatch.setenv("LICENCE", "1")
     start(project)
     assert set(project.table("runs/lhs")["status"]) == {"ok"}
+
+
+def test_a_sampler_stops_too(project):
+    calibrated(project, "return a / 0", methods=["posterior"])
+    with pytest.raises(EpisensError, match=r"(?s)all failed.*ZeroDivisionError"):
+        job(start(project), project.results, "posterior", "posterior", 0)
+    assert len(project.logged()) <= 36
+
+
+def test_most_of_a_prior_may_be_ruled_out(project):
+    calibrated(project, "return a / (os.path.getsize('calls.log') > 600)", samples=200)
+    start(project)
+    assert 8 + 12 < sum(project.table("runs/calibration")["status"] == "failed") < 8 + 36
 
 
 def test_a_whole_batch_may_fail_within_max_failures(project):

@@ -7,18 +7,21 @@ from episens.workflow.planning.plan import ERRORS, TICKETS
 from episens.workflow.planning.request import plan_start
 
 
-def _make_designs(plan, results):
+def job(plan, results, stage, step, *arguments):
+    ticket = results / plan.ticket(step)
     (results / TICKETS).mkdir(exist_ok=True)
+    ticket.touch()
+    if run_stage(list(map(str, [stage, ticket, *arguments]))):
+        raise EpisensError(next((results / ERRORS).glob("*.txt")).read_text())
+
+
+def _make_designs(plan, results):
     for design in plan.designs:
-        sample, gather = (results / plan.ticket(f"{step}-{design}") for step in ("sample", "gather"))
-        if (results / "runs" / f"{design}.parquet").exists():
-            continue
-        sample.touch()
-        gather.touch()
-        batches = [["run", sample, design, batch] for batch in range(plan.jobs[design])]
-        for words in [["sample", sample, design], *batches, ["gather", gather, design]]:
-            if run_stage(list(map(str, words))):
-                raise EpisensError(next((results / ERRORS).glob("*.txt")).read_text())
+        if not (results / "runs" / f"{design}.parquet").exists():
+            job(plan, results, "sample", f"sample-{design}", design)
+            for batch in range(plan.jobs[design]):
+                job(plan, results, "run", f"sample-{design}", design, batch)
+            job(plan, results, "gather", f"gather-{design}", design)
 
 
 def start(project, jobs=True, **options):
