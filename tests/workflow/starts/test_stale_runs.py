@@ -209,7 +209,7 @@ def test_runs_are_outdated_once_and_for_good_and_not_by_a_dry_run(project, monke
 
 def calibrated(project, body, **keys):
     project.write("targets.csv", "output,value,sd\ny,0.5,0.2\n")
-    targets = [{"file": "targets.csv", "likelihood": "normal", "sd": "sd"}]
+    targets = [{"file": "targets.csv", "likelihood": "normal"}]
     function(project, body, calibration={"parameters": {"a": [0, 1]}, "targets": targets} | keys)
 
 
