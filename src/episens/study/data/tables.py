@@ -274,6 +274,7 @@ class _Reader:
     def _name_unused(self, unused: list[str]) -> None:
         for remark, said in ((True, self.notes), (False, self.warnings)):
             if names := [name for name in unused if bool(_REMARKS.fullmatch(name)) == remark]:
-                text = f"the column{'s' * (len(names) > 1)} {', '.join(names)} {'are' if len(names) > 1 else 'is'} not used"
+                many = len(names) > 1
+                text = f"the column{'s' * many} {', '.join(names)} {'are' if many else 'is'} not used"
                 remedy = "; strata go under by, errors in a column headed se (or OUTPUT_se), and the rest under ignore"
                 said.append(text if remark else text + remedy)
