@@ -5,15 +5,18 @@ that share no code with the methods. `python -m benchmarks.coverage prcc lmg` me
 """
 
 import sys
-from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import combinations
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
+from scipy.stats import qmc, rankdata
 from threadpoolctl import threadpool_limits
 
-from episens.analysis.evidence import declared
+from episens.analysis.emulated.fitting import Emulation
+from episens.analysis.engine import Findings, Outputs
+from episens.analysis.evidence import Estimates, declared
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
 from episens.study.declarations import DESIGNS
@@ -28,12 +31,14 @@ MODELS: dict[str, Model] = {
     "Threshold": lambda a, b, c: (a + 0.5 * b > 1) + 0.3 * c,
 }
 NAMES = "abc"
+EMULATED = "sobol, emulated"
 # Methods, their two sizes, and the seeds at each.
 TRIALS = [
     (["linear", "lmg", "prcc", "noise"], (100, 1000), 300),
     (["pawn", "delta"], (100, 1000), 60),
     (["sobol"], (128, 1024), 300),
     (["morris"], (20, 100), 100),
+    ([EMULATED, "shapley"], (100, 200), 20),
 ]
 _GRID, _RESAMPLES, _REPLICATES = 100, 400, 3
 
@@ -73,6 +78,7 @@ def truth(model: Model) -> Truth:
     pearson = np.corrcoef([values.ravel() for values in (*x, y)])[3, :3]
     precision = np.linalg.inv(np.corrcoef([rankdata(values) for values in (*x, y)]))
     known: Truth = {("linear", "r2", ""): (pearson**2).sum(), ("noise", "share", ""): 0.2}
+    known["linear", "intercept", ""] = y.mean() - sum(pearson * y.std() / [each.std() for each in x]) / 2
     for at, name in enumerate(NAMES):
         effects = _effects(model, at)
         known["linear", "coefficient", name] = pearson[at] * y.std() / x[at].std()
@@ -81,6 +87,10 @@ def truth(model: Model) -> Truth:
         known["prcc", "prcc", name] = -precision[at, 3] / np.sqrt(precision[at, at] * precision[3, 3])
         known["sobol", "first", name] = _given(y, at)
         known["sobol", "total", name] = 1 - _given(y, *set(range(3)) - {at})
+        # A Shapley effect is the input's own share, half of each of its pairs' and a third of the triple's.
+        others = [other for other in range(3) if other != at]
+        gains = [_given(y, at, other) - _given(y, other) for other in others]
+        known["shapley", "share", name] = (_given(y, at) + 1 - _given(y, *others)) / 3 + sum(gains) / 6
         known["morris", "mu_star", name], known["morris", "sigma", name] = (
             np.abs(effects).mean(),
             effects.std(),
@@ -91,40 +101,44 @@ def truth(model: Model) -> Truth:
     return known
 
 
-def _with_noise(y: np.ndarray, spreads: np.ndarray, seed: int) -> np.ndarray:
-    """Replicates in which a fifth of the variance is noise."""
-    return y[:, None] + spreads / 2 * np.random.default_rng([seed, 7]).normal(
-        size=(len(y), _REPLICATES, len(spreads))
-    )
+@cache
+def _spread(model: str) -> float:
+    return _grid(MODELS[model])[1].std()
 
 
-def coverage(
-    methods: list[str], size: int, seeds: int, truths: dict[str, Truth]
-) -> dict[tuple[str, str], dict[str, np.ndarray]]:
-    """By method and statistic, then by parameter, the share of intervals that hold each model's value."""
-    design = declared(methods[0]).design
+def _intervals(methods: list[str], size: int, seed: int, models: list[str]) -> pd.DataFrame:
+    """One experiment's rows of indices.csv, with an output for each model."""
+    names = [method.partition(",")[0] for method in methods]
+    emulated = methods[0] in (EMULATED, "shapley")
+    design = "lhs" if emulated else declared(names[0]).design
     section = Sensitivity(parameters={name: [0, 1] for name in NAMES}, samples=size, second_order=True)
     steps = moves(section) if (moves := DESIGNS[design].steps) else {}
-    spreads = (
-        np.array([_grid(MODELS[name])[1].std() for name in truths]) if "noise" in methods else np.ones(1)
+    x = DESIGNS[design].draw(section, seed).values
+    sample = Sample(
+        tuple(map(Variable, x, x.values())), section.factors, seed, _RESAMPLES, section.block(design), steps
     )
-    held: dict[tuple[str, str], dict[str, np.ndarray]] = defaultdict(lambda: defaultdict(float))
-    for seed in range(seeds):
-        x = DESIGNS[design].draw(section, seed).values
-        inputs = tuple(Variable(name, x[name]) for name in NAMES)
-        sample = Sample(inputs, section.factors, seed, _RESAMPLES, section.block(design), steps)
-        y = np.column_stack([MODELS[name](**x) for name in truths])
-        for method in methods:
-            for index in declared(method).estimate(
-                sample, _with_noise(y, spreads, seed) if method == "noise" else y
-            ):
-                if index.statistic != "fit":
-                    value = np.array(
-                        [known[method, index.statistic, index.parameter] for known in truths.values()]
-                    )
-                    inside = (index.low - 1e-9 <= value) & (value <= index.high + 1e-9)
-                    held[method, index.statistic][index.parameter] += inside / seeds
-    return held
+    y = np.column_stack([MODELS[name](**x) for name in models])
+    times, judged = np.full(len(models), np.nan), np.zeros(len(models), bool)
+    if emulated:
+        findings, pool = Findings(), qmc.LatinHypercube(3, rng=seed).random(2**15).T
+        emulation = Emulation(sample, list(map(Variable, NAMES, pool)), stochastic=False, pairs=True)
+        emulation.add(findings, design, names, Outputs(models, times, y[:, None], list(range(len(models)))))
+        return pd.concat(findings.tables)
+    values = dict.fromkeys(names, y)
+    if "noise" in names:  # replicates in which a fifth of the variance is noise
+        noise = np.random.default_rng([seed, 7]).normal(size=(len(y), _REPLICATES, len(models)))
+        values["noise"] = y[:, None] + noise * [_spread(name) / 2 for name in models]
+    return pd.concat(Estimates(name, sample, values[name], judged).table(models, times, "") for name in names)
+
+
+def coverage(methods: list[str], size: int, seeds: int, truths: dict[str, Truth]) -> pd.DataFrame:
+    """By method and statistic, and for each model, the share of intervals that hold the value of its worst input."""
+    keys = ["method", "statistic", "parameter"]
+    found = pd.concat(_intervals(methods, size, seed, list(truths)) for seed in range(seeds))
+    value = np.array([truths[model][tuple(key)] for model, *key in found[["output", *keys]].to_numpy()])
+    found["held"] = (found["low"] - 1e-9 <= value) & (value <= found["high"] + 1e-9)
+    shares = found.pivot_table("held", keys, "output", sort=False)
+    return shares.groupby(keys[:2], sort=False).min()[list(truths)]
 
 
 def rows(wanted: list[str]) -> Iterator[str]:
@@ -134,10 +148,13 @@ def rows(wanted: list[str]) -> Iterator[str]:
     for together, sizes, seeds in TRIALS:
         if methods := [method for method in together if method in (wanted or together)]:
             found = [coverage(methods, size, seeds, truths) for size in sizes]
-            for method, statistic in found[0]:
-                least = np.array([np.min(list(one[method, statistic].values()), axis=0) for one in found])
-                cells = [", ".join(f"{100 * share:.0f}" for share in model) for model in least.T]
-                yield f"| `{method}` | `{statistic}` | {sizes[0]}, {sizes[1]:,} | {' | '.join(cells)} |"
+            for method, statistic in found[0].index:
+                cells = [
+                    ", ".join(f"{100 * one.loc[(method, statistic), model]:.0f}" for one in found)
+                    for model in MODELS
+                ]
+                name = f"`{method}`" + ", emulated" * (EMULATED in methods and method == "sobol")
+                yield f"| {name} | `{statistic}` | {sizes[0]}, {sizes[1]:,} | {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":

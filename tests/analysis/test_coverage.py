@@ -86,13 +86,13 @@ def smooth():
 
 @pytest.mark.parametrize("rows", [100, 1000])
 def test_prcc_in_a_hypercube_when_the_ranks_are_nearly_determined(smooth, rows):
-    held = benchmark.coverage(["prcc"], rows, 50, smooth)["prcc", "prcc"]
-    assert np.min(list(held.values())) >= 0.88, held
+    held = benchmark.coverage(["prcc"], rows, 50, smooth)
+    assert held.loc[("prcc", "prcc"), "Smooth"] >= 0.88
 
 
 def test_delta_allows_for_its_smoothing(smooth):
-    held = benchmark.coverage(["delta"], 300, 8, smooth)["delta", "delta"]
-    assert held["a"] > 0.85 and held["b"] > 0.85, held
+    held = benchmark.coverage(["delta"], 300, 8, smooth)
+    assert held.loc[("delta", "delta"), "Smooth"] > 0.85
 
 
 def test_a_delta_too_sharp_to_smooth_is_called_a_lower_bound():
