@@ -19,6 +19,7 @@ LOADING_VARIABLE = "EPISENS_LOADING"  # set while a model's module is imported
 
 _FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.SIGHUP)
 _GRACE_SECONDS = 0.5
+_WINDING_UP_SECONDS = 30
 
 
 def apart(work: Callable[[], T]) -> T:
@@ -80,6 +81,10 @@ def interrupt_after(parent: int) -> None:
             time.sleep(0.05)
         os.kill(os.getpid(), signal.SIGINT)
         kill_descendants()
+        time.sleep(
+            _WINDING_UP_SECONDS
+        )  # Snakemake can hang if it is interrupted while it is already stopping
+        os._exit(130)
 
     threading.Thread(target=watch, daemon=True).start()
 

@@ -153,7 +153,13 @@ class Session:
         local = workflow.local_exec and not workflow.deployment_settings.deployment_method
         slots = workflow.resource_settings.nodes or workflow.resource_settings.cores or 1
         fresh = self._executing and not workflow.touch and (forced.forceall or run_rule in forced.forcerun)
-        options = {"slots": slots, "retry_failed": retry_failed, "fresh": fresh, "real": real, "local": local}
+        options: dict[str, Any] = {
+            "slots": slots,
+            "retry_failed": retry_failed,
+            "fresh": fresh,
+            "real": real,
+            "local": local,
+        }
         # A folder is made only for a valid study; one that exists is locked first, so that its plan stays true.
         used = [folder for folder in studies if (folder / "work").exists() and real]
         for folder in used:
