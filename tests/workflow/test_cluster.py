@@ -6,6 +6,7 @@ import pytest
 
 from tests.project import COUNTING, ROOT, Project, assert_same_tables
 from tests.workflow.test_interruptions import MODEL, wait_until
+from tests.workflow.test_uncertainty import line
 
 pytestmark = pytest.mark.cluster
 
@@ -68,6 +69,14 @@ def test_the_generic_profile_with_sbatch(tmp_path, local):
     commands = ["--cluster-generic-submit-cmd", submit, "--cluster-generic-cancel-cmd", "scancel"]
     project.run("--profile", "cluster-generic", "--", *commands, *PROMPT)
     assert_same_tables(project.results, local)
+
+
+def test_a_posterior_on_slurm_equals_a_local_one(tmp_path):
+    here, there = (line(tmp_path / name, draws=200) for name in ("here", "there"))
+    here.run()
+    there.run("--profile", "slurm", "--", *SLURM, *PROMPT)
+    assert_same_tables(there.results, here.results)
+    assert sum("posterior" in comment for comment in squeue("--states", "CD", "--format", "%k")) == 2
 
 
 def test_the_script_leaves_an_existing_configuration_alone(project):
