@@ -8,7 +8,7 @@ import click
 from episens import __version__
 from episens.errors import EpisensError
 
-_COMMANDS = ("init", "check", "run", "simulate", "models", "analyse", "verify", "survey")
+_COMMANDS = ("init", "check", "run", "simulate", "models", "analyse", "figures", "verify", "survey")
 
 
 class _Commands(click.Group):

@@ -1,7 +1,8 @@
 """What a page is made of. Every string here is plain text, which the template escapes, or skips if empty."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 Tone = Literal["", "good", "caution", "muted"]
@@ -49,30 +50,51 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Tile:
+    """A headline number, with lines under it that say where it holds and how sure it is."""
+
+    title: str
+    value: str
+    unit: str
+    details: Sequence[str]
+
+
+Role = Literal["", "fit", "published", "choice", "worth", "own"]
+
+
+@dataclass(frozen=True, eq=False)
 class Picture:
-    """A figure. Its file is named after `name`; a `wide` one takes the page's whole width."""
+    """A figure. Its file is named after `name`; a `wide` one takes the room of two."""
 
     name: str
     title: str
-    svg: bytes
+    draw: Callable[[str], bytes]
+    """From a format's suffix, the file's content."""
     caption: str = ""
     wide: bool = False
+    role: Role = ""
+    """What it could show on the first screen."""
+
+    @cached_property
+    def svg(self) -> bytes:
+        return self.draw("svg")
 
 
 @dataclass(frozen=True)
 class Section:
-    """Blocks under a heading. A `folded` section shows only its heading and badge until it is opened.
+    """Blocks under a heading. A `folded` section shows only its heading, badge and `gist` until it is opened.
 
-    One with no title is a column, half the page wide.
+    One with no title is a column, as wide as a figure.
     """
 
     title: str
     blocks: Sequence["Block"]
     folded: bool = False
     badge: Cell | None = None
+    gist: str = ""
 
 
-Block = Text | Table | Picture | Section
+Block = Text | Table | Tile | Picture | Section
 
 
 def folded(title: str, *blocks: Block) -> Section:

@@ -1,9 +1,8 @@
 """Write a study's report from its results folder. docs/report.md describes the page."""
 
 import base64
-import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import jinja2
@@ -12,9 +11,12 @@ import pandas as pd
 from episens.report.blocks import Picture, Section, Text, pictures
 from episens.report.custom.section import custom_section
 from episens.report.figures.chart import house_style
+from episens.report.files import file_names, slug, write_figures, write_files
+from episens.report.methods.paragraph import methods_section
 from episens.report.reading.estimates import scenario_summary
 from episens.report.reading.indices import analyses, verdict_lines, verdict_section
 from episens.report.reading.stored import Stored
+from episens.report.sections.by_fit import by_fit_findings, by_fit_section
 from episens.report.sections.calibration import calibration_section
 from episens.report.sections.decision import Choice
 from episens.report.sections.failures import failure_section
@@ -24,69 +26,95 @@ from episens.report.sections.record import inputs_section, record_section
 from episens.report.sections.scenarios import scenario_section
 from episens.report.sections.sensitivity import sensitivity_section
 from episens.report.sections.uncertainty import uncertainty_findings, uncertainty_sections
-from episens.report.summary.headline import MOST_HEADLINES, headline_findings
+from episens.report.summary.headline import MOST_HEADLINES, headline_findings, headlines
+from episens.report.summary.screen import first_screen
 from episens.report.wording import printable, sentence
-from episens.results.atomic import PARTIAL, replacing, write_text
+from episens.results.atomic import write_text
 from episens.results.folder import Results
 from episens.results.formats import FORMAT_VERSION
 from episens.tables.reading import write_csv
 
 
+class _Report:
+    """All that a report says and draws. It is made, and its pictures are drawn, in the house style."""
+
+    def __init__(self, source: Stored) -> None:
+        found = analyses(source)
+        analysed, shown = list(found.values()), headlines(source, found)
+        fits = Fits(source) if source.study.calibration else None
+        self.choice = choice = Choice(source) if "decision" in source.diagnostics else None
+        self.published = published = comparison(source)
+        failures, failure_findings = failure_section(source)
+        custom, figure_warnings = custom_section(source, published)
+        decided, compared = choice.findings() if choice else [], published_findings(source, published)
+        findings = [
+            *decided,
+            *headline_findings(source, shown),
+            *by_fit_findings(source, found),
+            *_precision(source),
+            *uncertainty_findings(source),
+            *(fit_findings(fits, source.headline[:MOST_HEADLINES]) if fits else []),
+            *compared,
+            *failure_findings,
+            *(Text(sentence(text), tone="caution") for text in source.results.provenance.get("warnings", [])),
+            *figure_warnings,
+        ]
+        self.lines = [*(line for finding in findings for line in finding.lines()), *verdict_lines(analysed)]
+        said = [each for each in findings if each.tone == "caution" or each in (*decided, *compared)]
+        rest = [each for each in findings if each not in said]
+        detail = [
+            *(choice.section() if choice else []),
+            *published_section(source, published),
+            *([Section("Findings", rest, gist="The results in sentences")] if rest else []),
+            *custom,
+            *uncertainty_sections(source),
+            *([calibration_section(fits)] if fits else []),
+            *scenario_section(source),
+            *sensitivity_section(source, analysed),
+            *by_fit_section(source, found),
+            *verdict_section(analysed),
+            failures,
+            *inputs_section(source),
+            methods_section(source),
+            record_section(source),
+        ]
+        self.summary = first_screen(shown, detail, said)
+        notes = [Text(note) for note in source.study.report.notes]
+        self.sections = [Section("Notes", notes)] * bool(notes) + [
+            replace(each, folded=True) for each in detail
+        ]
+        self.files = file_names(pictures([*self.sections, *self.summary]))
+
+
+def _precision(source: Stored) -> list[Text]:
+    found = source.diagnostics.get("precision")
+    return [Text(found["text"], "Precision", "" if found["reached"] else "caution")] if found else []
+
+
 def write_report(results: Results) -> list[str]:
     """Write report.html, figures/ and the summary tables, and return the lines for a terminal."""
     source = Stored(results)
-    found = analyses(source)
-    analysed = list(found.values())
-    fits = Fits(source) if source.study.calibration else None
-    choice = Choice(source) if "decision" in source.diagnostics else None
-    precision = source.diagnostics.get("precision")
-    published = comparison(source)
-    failures, failure_findings = failure_section(source)
     with house_style():
-        calibration = [calibration_section(fits)] if fits else []
-        uncertainty = uncertainty_sections(source)
-        decision = choice.section() if choice else []
-        custom, figure_warnings = custom_section(source, published)
-        sensitivity = sensitivity_section(source, analysed)
-    findings = [
-        *(choice.findings() if choice else []),
-        *headline_findings(source, found),
-        *(
-            [Text(precision["text"], "Precision", "" if precision["reached"] else "caution")]
-            if precision
-            else []
-        ),
-        *uncertainty_findings(source),
-        *(fit_findings(fits, source.headline[:MOST_HEADLINES]) if fits else []),
-        *published_findings(source, published),
-        *failure_findings,
-        *(Text(sentence(text), tone="caution") for text in results.provenance.get("warnings", [])),
-        *figure_warnings,
-    ]
-    notes = [Section("Notes", [Text(note) for note in source.study.report.notes])]
-    sections = [
-        Section("Findings", [*findings, *(notes if source.study.report.notes else [])]),
-        *verdict_section(analysed),
-        *decision,
-        *published_section(source, published),
-        *uncertainty,
-        *calibration,
-        *custom,
-        *scenario_section(source),
-        *sensitivity,
-        failures,
-        *inputs_section(source),
-        record_section(source),
-    ]
-    _write_table(
-        results.path / "scenarios.csv", scenario_summary(source) if "scenarios" in source.designs else None
-    )
-    _write_table(results.path / "published.csv", published if len(published) else None)
-    _write_table(results.path / "decision.csv", choice.options if choice and len(choice.options) else None)
-    files = _write_figures(results.path / "figures", pictures(sections))
-    write_text(results.report, _render(source, sections, files))
-    lines = [line for finding in findings for line in finding.lines()]
-    return [printable(line) for line in [*lines, *verdict_lines(analysed)]]
+        report = _Report(source)
+        write_figures(results.path / "figures", report.files, source.study.report.formats)
+    tables = {
+        "scenarios": scenario_summary(source) if "scenarios" in source.designs else None,
+        "published": report.published if len(report.published) else None,
+        "decision": report.choice.options if report.choice and len(report.choice.options) else None,
+    }
+    for name, table in tables.items():
+        _write_table(results.path / f"{name}.csv", table)
+    write_text(results.report, _render(source, report, report.files))
+    return list(map(printable, report.lines))
+
+
+def write_copies(results: Results, formats: Sequence[str]) -> int:
+    """Draw each of the report's figures in these formats, under figures/. Returns the number of figures."""
+    with house_style():
+        files = _Report(Stored(results)).files
+        for suffix in formats:
+            write_files(results.path / "figures" / suffix, files, suffix)
+    return len(files)
 
 
 def _write_table(path: Path, table: pd.DataFrame | None) -> None:
@@ -96,31 +124,7 @@ def _write_table(path: Path, table: pd.DataFrame | None) -> None:
         write_csv(path, table)
 
 
-def _slug(text: str) -> str:
-    """A name that is safe in any file system and in a link."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    return re.sub("[^a-z0-9_]+", "-", plain).strip("-")[:80].strip("-") or "figure"
-
-
-def _write_figures(folder: Path, drawn: Sequence[Picture]) -> dict[int, str]:
-    """Write each picture's file and remove those of an earlier report. Returns the names by `id(picture)`."""
-    folder.mkdir(exist_ok=True)
-    files: dict[int, str] = {}
-    for picture in drawn:
-        name, copy = f"{_slug(picture.name)}.svg", 1
-        while name in files.values():
-            copy += 1
-            name = f"{_slug(picture.name)}-{copy}.svg"
-        files[id(picture)] = name
-        with replacing(folder / name) as temporary:
-            temporary.write_bytes(picture.svg)
-    for path in folder.iterdir():
-        if path.suffix in (".svg", PARTIAL) and path.name not in files.values():
-            path.unlink()
-    return files
-
-
-def _render(source: Stored, sections: Sequence[Section], files: dict[int, str]) -> str:
+def _render(source: Stored, report: _Report, files: Mapping[Picture, str]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("episens.report"),
         autoescape=True,
@@ -130,8 +134,9 @@ def _render(source: Stored, sections: Sequence[Section], files: dict[int, str]) 
     )
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
-        "slug": _slug,
-        "file": lambda picture: files[id(picture)],
+        "only": lambda blocks, kind: [block for block in blocks if type(block).__name__ == kind],
+        "slug": slug,
+        "file": files.__getitem__,
         "base64": lambda content: base64.b64encode(content).decode(),
     }
     record = source.results.provenance
@@ -141,7 +146,11 @@ def _render(source: Stored, sections: Sequence[Section], files: dict[int, str]) 
         description=source.model.get("description", ""),
         created=str(record.get("created", ""))[:10],
         format_version=FORMAT_VERSION,
-        sections=sections,
+        name=record["name"],
+        formats=source.study.report.formats,
+        figures=len(files),
+        summary=report.summary,
+        sections=report.sections,
     )
     # An error text may hold bytes that were not valid in the model's own encoding.
     return page.encode(errors="replace").decode()

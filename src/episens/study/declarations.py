@@ -42,6 +42,10 @@ class Method:
     """How many resamples the estimate itself needs."""
     emulated: Literal["never", "on request", "always"] = "never"
     """When it gets an `Emulated` sample of the Latin hypercube, in place of its own design."""
+    described: str = ""
+    """What it estimates, in a paper's words, citing works from report/methods/references.py."""
+    library: str = ""
+    """The library that gives its estimates, which a paper should cite too."""
 
     @property
     def main(self) -> str:

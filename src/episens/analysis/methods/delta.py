@@ -120,4 +120,6 @@ METHOD = Method(
     matters=0.3,
     slow=True,
     bias_resamples=50,
+    described="moment-independent delta indices [Plischke 2013]",
+    library="SALib",
 )

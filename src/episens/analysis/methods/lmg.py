@@ -171,4 +171,5 @@ METHOD = Method(
     layout=layout,
     estimate=estimate,
     matters=0.1,
+    described="LMG shares of a linear model's R² [Lindeman 1980; Grömping 2006]",
 )

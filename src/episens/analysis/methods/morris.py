@@ -88,4 +88,6 @@ METHOD = Method(
     estimate=estimate,
     headline_rank=4.5,
     matters=0.3,
+    described="elementary effects [Morris 1991; Campolongo 2007]",
+    library="SALib",
 )

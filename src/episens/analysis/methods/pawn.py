@@ -77,4 +77,6 @@ METHOD = Method(
     estimate=estimate,
     matters=0.3,
     slow=True,
+    described="PAWN indices [Pianosi 2018]",
+    library="SALib",
 )

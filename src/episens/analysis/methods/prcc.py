@@ -100,4 +100,5 @@ METHOD = Method(
     rank=4,
     layout=layout,
     estimate=estimate,
+    described="partial rank correlation coefficients [Marino 2008]",
 )

@@ -82,4 +82,5 @@ METHOD = Method(
     estimate=estimate,
     matters=0.1,
     emulated="always",
+    described="Shapley effects [Owen 2014; Song 2016]",
 )

@@ -127,4 +127,5 @@ METHOD = Method(
     estimate=estimate,
     matters=0.1,
     emulated="on request",
+    described="first-order and total Sobol indices [Sobol 2001; Saltelli 2010]",
 )

@@ -76,5 +76,5 @@ def _cell(unit: Unit, computed: list[dict], published: list[dict]) -> Cell:
         short = shortfall({key: sum(row[key] for row in computed) for key in ("runs", "total")})
         ours = Cell(unit.extent(means.min(), means.max()), [short])
     quotes = list(dict.fromkeys(quote(unit, row) for row in published))
-    tone: Tone = "caution" if any(row["agreement"] == "differs" for row in published) else ""
+    tone: Tone = "caution" if any(row["standing"] == "differs" for row in published) else ""
     return Cell(ours.text, [*ours.details, f"published {'; '.join(quotes)}" if quotes else ""], tone)

@@ -13,14 +13,15 @@ from episens.report.custom.selection import Selection
 from episens.report.custom.series import series_blocks
 from episens.report.reading.stored import Stored
 from episens.report.summary.headline import MOST_HEADLINES
-from episens.report.wording import joined
+from episens.report.wording import joined, listing
 from episens.study.sections.presentation import Figure
 
 
 def custom_section(source: Stored, published: pd.DataFrame) -> tuple[list[Section], list[Text]]:
     """The section, and a warning for each figure that could not be made. Such a figure loses no other."""
     sections, warnings = [], []
-    for index, figure in enumerate(source.study.report.figures or _default_figures(source), 1):
+    figures = source.study.report.figures or _default_figures(source)
+    for index, figure in enumerate(figures, 1):
         try:
             chosen = Selection(source, figure)
             blocks = _blocks(chosen, published)
@@ -29,7 +30,8 @@ def custom_section(source: Stored, published: pd.DataFrame) -> tuple[list[Sectio
             continue
         caption = joined(figure.caption, chosen.fixed())
         sections.append(_arranged(figure.title, caption, blocks))
-    return [Section("Results", sections)] if sections else [], warnings
+    gist = listing([figure.title for figure in figures], 2)
+    return [Section("Results", sections, gist=gist)] if sections else [], warnings
 
 
 def _default_figures(source: Stored) -> list[Figure]:
@@ -41,9 +43,10 @@ def _default_figures(source: Stored) -> list[Figure]:
 def _arranged(title: str, caption: str, blocks: list[Block]) -> Section:
     """A lone plot carries its own title and caption, so that two can stand side by side."""
     first, *rest = blocks
+    first = replace(first, role="own") if isinstance(first, Picture) else first
     if isinstance(first, Picture) and not any(isinstance(block, Picture | Table) for block in rest):
         return Section("", [replace(first, caption=joined(caption, first.caption)), *rest])
-    return Section(title, [Text(caption), *blocks])
+    return Section(title, [Text(caption), first, *rest])
 
 
 def _blocks(chosen: Selection, published: pd.DataFrame) -> list[Block]:

@@ -38,7 +38,9 @@ class Selection:
             fits["name"] if self.design == "fits" and fits is not None else source.study.all_scenarios
         )
         _require(figure.scenarios, known, "fit" if self.design == "fits" else "scenario")
-        default = known if self.design == "fits" else list(source.study.scenarios) or known
+        default = list(source.study.scenarios) or known
+        if self.design == "fits":
+            default = [name for name in known if name not in source.repeats]
         if figure.scenarios and all(name in self.cells for name in figure.scenarios):
             self.cells = {name: self.cells[name] for name in figure.scenarios}
         self.names = list(dict.fromkeys([*figure.scenarios, *self.cells])) or default
@@ -63,7 +65,7 @@ class Selection:
             raise EpisensError(f"where leaves no scenario of {grid}")
 
     def lesser_fits(self) -> list[str]:
-        """The starts other than the best, unless the figure names its own cases."""
+        """The optima other than the best, unless the figure names its own cases."""
         section = self.source.study.calibration
         if self.design != "fits" or self.figure.scenarios or section is None:
             return []

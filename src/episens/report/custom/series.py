@@ -131,7 +131,7 @@ def _draw(
         _mark_published(chart, axes, lines, published[published["time"].between(*window)], unit.scale)
     from_zero(axes)
     caption = joined(
-        "Thin lines are the other starts' fits." if thin else "",
+        "Thin lines are the other optima." if thin else "",
         intervals_mean(chosen.source)
         if chosen.source.study.ensemble and chosen.design == "scenarios"
         else band_caption(shown),

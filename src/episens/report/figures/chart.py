@@ -4,21 +4,22 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
-from matplotlib.transforms import Transform, blended_transform_factory
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator
 
-from episens.report.blocks import Picture
+from episens.report.blocks import Picture, Role
 from episens.report.figures.dates import show_dates
+from episens.report.figures.frame import Frame, Point
 from episens.report.wording import TimeLabel, printable
 
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which is faint on white.
@@ -28,8 +29,12 @@ _DASHES = ("-", (0, (5, 2)), (0, (1, 1.4)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 1.5
 _MARKERS = ("o", "s", "^", "v", "P", "X", "<", ">")
 
 # Inches. A narrow figure is still legible when a phone shrinks it.
-NARROW, WIDE = 4.7, 8.6
+NARROW, WIDE = 4.3, 8.6
 LETTER, LINE, EDGE, RIGHT = 0.064, 0.15, 0.08, 0.25
+_TICK = 0.05
+SMALL = 0.88  # the relative size of a description's text
+
+Segment = tuple[Point, Point]
 
 _STYLE = {
     "font.sans-serif": ["DejaVu Sans", "Verdana"],
@@ -37,20 +42,20 @@ _STYLE = {
     "text.parse_math": False,
     "text.color": INK,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "savefig.dpi": 300,
     "svg.hashsalt": "episens",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": "#666666",
-    "axes.linewidth": 0.7,
-    "axes.axisbelow": True,
     "axes.titley": 1.0,
-    "grid.color": "#E6E9EC",
-    "grid.linewidth": 0.6,
     "lines.linewidth": 1.6,
     "lines.markersize": 4.5,
     "legend.frameon": False,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
+}
+
+# Without dates, so that the same results give the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": "episens"},
+    "pdf": {"CreationDate": None, "Creator": "episens"},
+    "png": {"Software": "episens"},
 }
 
 
@@ -83,11 +88,25 @@ def text_width(texts: Iterable[str]) -> float:
     return LETTER * max((len(line) for text in texts for line in text.splitlines()), default=0)
 
 
+def text_height(name: str, detail: str) -> float:
+    return 0.13 * (_lines(name) + SMALL * _lines(detail))
+
+
+@dataclass(frozen=True)
+class RowLabel:
+    """A row's name, a smaller `detail` under it, and a `value` at its other end."""
+
+    name: str
+    detail: str
+    value: str
+    height: float
+
+
 def _lines(text: str) -> int:
     return len(text.splitlines())
 
 
-def _tick(value: float, _position: Any = None) -> str:
+def tick_label(value: float, _position: Any = None) -> str:
     for size, suffix in ((1e15, ""), (1e9, "bn"), (1e6, "M")):
         if abs(value) >= size:
             return f"{value / (size if suffix else 1):.10g}{suffix}".replace("-", "−")
@@ -103,56 +122,56 @@ class Chart:
         self.title, self.width = title, width
         self._height, self._rows, self._columns = height, rows, columns
         self._figure = Figure()
+        self._frame = Frame(self._figure)
         self._panels: dict[tuple[int, int], Axes] = {}
         self._key: dict[str, Artist] = {}
         self.gap = (0.14, 0.14)
-        self.gutter = 0.0
+        self.rows: Sequence[RowLabel] = ()
+        """The labelled rows of the only panel, from the top."""
+
+    @property
+    def first(self) -> Axes:
+        return self._panels[0, 0]
+
+    @property
+    def _gutter(self) -> float:
         """Room on the left for the labels of rows."""
+        widths = (max(text_width([row.name]), SMALL * text_width([row.detail])) for row in self.rows)
+        return max((0.12 + width for width in widths), default=0.0)
 
     def panel(self, across: str = "", up: str = "", row: int = 0, column: int = 0) -> Axes:
         """A panel, with the labels of its horizontal and vertical axes."""
         axes = self._panels[row, column] = self._figure.add_axes((0, 0, 1, 1), label=f"{row} {column}")
         several = self._rows * self._columns > 1
-        axes.set_xlabel(wrap(across, (self.width - max(0.8, self.gutter + 0.2)) / self._columns, 4))
+        axes.set_xlabel(wrap(across, (self.width - max(0.8, self._gutter + 0.2)) / self._columns, 4))
         axes.set_ylabel(wrap(up, self._height + 0.1, 3))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(3 if several else 6, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_major_formatter(FuncFormatter(tick_label))
         if isinstance(across, TimeLabel) and across.calendar:
             show_dates(axes.xaxis, across.calendar, 7 if self.width / self._columns > 4 else 4)
         return axes
 
-    def _row_frame(self) -> Transform:
-        """Shares of the figure's width across, and the first panel's own scale down."""
-        return blended_transform_factory(self._figure.transFigure, self._panels[0, 0].transData)
-
-    def row_label(self, top: float, text: str, **style: Any) -> None:
-        for index, line in enumerate(text.splitlines()):
-            baseline = top + (index + 0.78) * style["size"] / 62
-            self._figure.text(1.5 * EDGE / self.width, baseline, line, transform=self._row_frame(), **style)
-
-    def stripes(self, tops: Iterable[float], heights: Iterable[float]) -> None:
-        left, width = EDGE / self.width, 1 - (EDGE + RIGHT) / self.width
-        for top, height in zip(tops, heights, strict=True):
-            stripe = Rectangle((left, top), width, height, color="#F3F5F7", linewidth=0, zorder=-1)
-            stripe.set_transform(self._row_frame())
-            self._figure.add_artist(stripe)
-
     def key(self, label: str, artist: Artist) -> None:
         self._key.setdefault(label, artist)
 
-    def picture(self, name: str, caption: str = "") -> Picture:
+    def picture(self, name: str, caption: str = "", role: Role = "") -> Picture:
         title = wrap(self.title, (self.width - 2 * EDGE) / 1.18, 3)
-        top = 2 * EDGE + 1.2 * LINE * _lines(title)
+        top = 2 * EDGE + 1.1 * LINE * _lines(title)
         below = 0.13 + LINE * max(_depth(axes.xaxis) for axes in self._panels.values())
         bottom = below + self._add_key() + EDGE
         height = top + self._rows * self._height + (self._rows - 1) * self.gap[1] + bottom
         self._figure.set_size_inches(self.width, height)
-        self._figure.text(EDGE / self.width, 1 - EDGE / height, title, va="top", size=9, weight="bold")
+        self._frame.write(title, (EDGE, height - EDGE), 9, "left", weight="bold")
         self._place(top, height)
-        svg = io.BytesIO()
-        self._figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": "episens"})
-        return Picture(name, self.title, svg.getvalue(), caption, self.width > 1.3 * NARROW)
+        self._label_rows(height - top)
+        return Picture(name, self.title, self._draw, caption, self.width > 1.3 * NARROW, role)
+
+    def _draw(self, suffix: str) -> bytes:
+        content = io.BytesIO()
+        self._frame.prepare(suffix)
+        self._figure.savefig(content, format=suffix, metadata=_METADATA[suffix])
+        return content.getvalue()
 
     def _add_key(self) -> float:
         """Draw the key, and return its height."""
@@ -175,42 +194,115 @@ class Chart:
 
     def _place(self, top: float, height: float) -> None:
         first = [axes for (_, column), axes in self._panels.items() if column == 0]
-        left = EDGE + max(self.gutter, 0.14, *(_thickness(axes.yaxis) for axes in first))
-        width = (self.width - left - RIGHT - (self._columns - 1) * self.gap[0]) / self._columns
+        left = EDGE + max(self._gutter, 0.14, *(_thickness(axes.yaxis) for axes in first))
+        right = max([RIGHT, *(0.26 + text_width([row.value]) for row in self.rows if row.value)])
+        width = (self.width - left - right - (self._columns - 1) * self.gap[0]) / self._columns
+        edges, grid = list[Segment](), list[Segment]()
         for (row, column), axes in self._panels.items():
             x = left + column * (width + self.gap[0])
             y = height - top - (row + 1) * self._height - row * self.gap[1]
             axes.set_position((x / self.width, y / height, width / self.width, self._height / height))
+            axes.set_axis_off()
             _thin_ticks(axes.xaxis, width)
-            axes.yaxis.set_label_coords((EDGE + LINE * _lines(axes.get_ylabel()) - left) / width, 0.5)
-            ticks = _depth(axes.xaxis) - _lines(axes.get_xlabel())
-            axes.xaxis.set_label_coords(0.5, -(0.12 + LINE * ticks) / self._height)
+            self._across(axes, (x, y), width, edges, grid)
+            self._up(axes, (x, y), width, edges, grid)
+        self._frame.rule(grid, color="#DFE3E7", linewidth=0.6, zorder=-0.5)
+        self._frame.rule(edges, color="#666666", linewidth=0.7)
+
+    def _across(
+        self, axes: Axes, corner: Point, width: float, edges: list[Segment], grid: list[Segment]
+    ) -> None:
+        (left, y), ticks = corner, _ticks(axes.xaxis)
+        edges += [((left, y), (left + width, y))] * axes.spines["bottom"].get_visible()
+        room = width * min(np.diff(sorted(ticks)), default=1)
+        size = float(np.clip(8 * room / max(1.1 * text_width(ticks.values()), 0.1), 6, 8))
+        for share, label in ticks.items():
+            x = left + share * width
+            edges.append(((x, y), (x, y - _TICK)))
+            grid += [((x, y), (x, y + self._height))] * _gridded(axes.xaxis)
+            self._frame.write(label, (x, y - _TICK - 0.04), size)
+        below = y - 0.12 - LINE * max(map(_lines, ticks.values()), default=0)
+        for share, label in _strips(axes.xaxis):
+            self._frame.write(label, (left + share * width, below))
+
+    def _up(self, axes: Axes, corner: Point, width: float, edges: list[Segment], grid: list[Segment]) -> None:
+        x, bottom = corner
+        edges += [((x, bottom), (x, bottom + self._height))] * axes.spines["left"].get_visible()
+        for share, label in _ticks(axes.yaxis).items():
+            y = bottom + share * self._height
+            edges.append(((x, y), (x - _TICK, y)))
+            grid += [((x, y), (x + width, y))] * _gridded(axes.yaxis)
+            self._frame.write(label, (x - _TICK - 0.04, y + 0.06), 8, "right")
+        for share, label in _strips(axes.yaxis):
+            self._frame.write(label, (EDGE, bottom + share * self._height), upright=True)
+
+    def _label_rows(self, top: float) -> None:
+        right = self.width - (EDGE if any(row.value for row in self.rows) else RIGHT)
+        for index, row in enumerate(self.rows):
+            middle, top = top - row.height / 2, top - row.height
+            if index % 2 == 0:
+                across = [((EDGE, middle), (right, middle))]
+                self._frame.rule(across, color="#F3F5F7", linewidth=72 * row.height, zorder=-1)
+            start = middle + text_height(row.name, row.detail) / 2
+            self._frame.write(row.name, (1.5 * EDGE, start), 8, "left")
+            below = (1.5 * EDGE, start - text_height(row.name, ""))
+            self._frame.write(row.detail, below, 8 * SMALL, "left", color="#59636E")
+            self._frame.write(row.value, (right - EDGE / 2, middle + 0.06), 8, "right")
 
 
-def _tick_labels(axis: Axis) -> list[str]:
-    return axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+def name_ticks(axis: Axis, ticks: Mapping[float, str]) -> None:
+    axis.set_major_locator(FixedLocator(list(ticks)))
+    axis.set_major_formatter(FixedFormatter(list(ticks.values())))
+
+
+def label_strips(axis: Axis, labels: Sequence[str]) -> None:
+    """A label for each equal strip of an axis, from its start."""
+    axis.set_label_text("\t".join(labels))
+
+
+def _strips(axis: Axis) -> list[tuple[float, str]]:
+    labels = axis.get_label_text().split("\t")
+    return [((index + 0.5) / len(labels), label) for index, label in enumerate(labels)]
+
+
+def _label_lines(axis: Axis) -> int:
+    return max(_lines(label) for _, label in _strips(axis))
+
+
+def _gridded(axis: Axis) -> bool:
+    return bool(axis.get_tick_params().get("gridOn"))
+
+
+def _ticks(axis: Axis) -> dict[float, str]:
+    """The label of each tick in view, by its share of the way along the axis."""
+    places, scale = np.asarray(axis.get_majorticklocs(), float), axis.get_transform()
+    start, end = scale.transform(axis.get_view_interval())
+    shares = (scale.transform(places) - start) / (end - start)
+    labels = axis.get_major_formatter().format_ticks(list(places))
+    return {
+        share: label for share, label in zip(shares, labels, strict=True) if abs(share - 0.5) < 0.5 + 1e-9
+    }
 
 
 def _depth(axis: Axis) -> int:
     """The lines of text under a horizontal axis."""
-    return max(map(_lines, _tick_labels(axis)), default=0) + _lines(axis.get_label_text())
+    return max(map(_lines, _ticks(axis).values()), default=0) + _label_lines(axis)
 
 
 def _thickness(axis: Axis) -> float:
     """The room that a vertical axis's ticks and label take."""
-    letters = max(map(len, _tick_labels(axis)), default=0)
-    return 0.16 * bool(letters) + 0.071 * letters + LINE * _lines(axis.get_label_text())
+    letters = max(map(len, _ticks(axis).values()), default=0)
+    return 0.16 * bool(letters) + 0.071 * letters + LINE * _label_lines(axis)
 
 
 def _thin_ticks(axis: Axis, width: float) -> None:
     """Fewer ticks on a horizontal axis whose labels would touch."""
-    labels, locator = _tick_labels(axis), axis.get_major_locator()
+    labels, locator = _ticks(axis).values(), axis.get_major_locator()
     room = 0.071 * max(map(len, labels), default=0) + 0.1
-    if isinstance(locator, MaxNLocator) and room * (len(labels) - 2) > width:
+    if isinstance(locator, MaxNLocator) and room * (len(labels) - 0.5) > width:
         locator.set_params(nbins=max(1, int(width / room)), min_n_ticks=1)
 
 
 def logarithmic(axis: Axis) -> None:
     """Plain labels for an axis with a log scale, whose own would need mathtext."""
-    axis.set_major_formatter(FuncFormatter(_tick))
-    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(tick_label))

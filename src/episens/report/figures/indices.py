@@ -7,7 +7,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from episens.report.blocks import Picture
-from episens.report.figures.chart import COLOURS, Chart, line_style, logarithmic, point_style, wrap
+from episens.report.figures.chart import (
+    COLOURS,
+    Chart,
+    line_style,
+    logarithmic,
+    name_ticks,
+    point_style,
+    wrap,
+)
 from episens.report.figures.plots import Marks, from_zero, row_chart
 from episens.report.reading.draws import Draws
 from episens.report.reading.indices import STATISTICS, Analysis, Key
@@ -18,7 +26,7 @@ MOST_ROWS, MOST_LINES, MOST_PANELS, MOST_POINTS, MOST_AVERAGED = 15, 6, 6, 300, 
 MOST_NOTES = 6
 
 
-def _axis(analysis: Analysis, key: Key) -> str:
+def statistic_axis(analysis: Analysis, key: Key) -> str:
     statistic = STATISTICS[key]
     unit = {"share": "% of variance", "unitless": "", "output": analysis.unit.step}[statistic.kind]
     return statistic.title + (f" ({unit})" if unit else "")
@@ -39,7 +47,7 @@ def ranking(analysis: Analysis, *keys: Key) -> list[Picture]:
     for key in keys:
         rows = analysis.tables[key].reindex(names)[["estimate", "low", "high"]] * analysis.scale(key)
         marks.append(Marks(STATISTICS[key].title, rows["estimate"], rows["low"], rows["high"]))
-    across = _axis(analysis, keys[0])
+    across = statistic_axis(analysis, keys[0])
     if len(keys) > 1:
         across = across.replace(STATISTICS[keys[0]].title, "Index")
     labels = [(name, analysis.source.labels.description(name)) for name in names]
@@ -63,7 +71,7 @@ def over_time(analysis: Analysis, key: Key) -> list[Picture]:
         return []
     labels, scale = analysis.source.labels, analysis.scale(key)
     chart = Chart(f"{STATISTICS[key].title} over time: {labels.title(analysis.output)}")
-    axes = chart.panel(labels.time, _axis(analysis, key))
+    axes = chart.panel(labels.time, statistic_axis(analysis, key))
     names = peaks.nlargest(MOST_LINES).index
     for index, name in enumerate(names):
         line, style = rows[rows["parameter"] == name].sort_values("time"), line_style(index)
@@ -89,7 +97,7 @@ def convergence(analysis: Analysis, rows: pd.DataFrame) -> list[Picture]:
     ranked = analysis.ranked(key)
     chart = Chart(f"Convergence: {analysis.title}")
     across = DESIGNS[METHODS[key[0]].design].samples.capitalize()
-    axes = chart.panel(f"{across} used", _axis(analysis, key))
+    axes = chart.panel(f"{across} used", statistic_axis(analysis, key))
     for index, name in enumerate(ranked.index[:MOST_LINES]):
         line = rows[rows["parameter"] == name].sort_values("samples")
         values = analysis.scale(key) * line["estimate"].astype(float)
@@ -146,7 +154,7 @@ def _scatter_panel(axes: Axes, inputs: pd.Series, values: np.ndarray, shown: np.
     if categorical:
         codes, levels = pd.factorize(inputs, sort=True)
         x, slices = codes.astype(float), codes
-        axes.set_xticks(range(len(levels)), [wrap(literal(level), 0, 1) for level in levels], size=6.5)
+        name_ticks(axes.xaxis, {place: wrap(literal(level), 0, 1) for place, level in enumerate(levels)})
     else:
         x = inputs.to_numpy(float)
         edges = np.quantile(x, np.linspace(0, 1, max(2, min(10, len(x) // 10)) + 1)[1:-1])

@@ -8,13 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from episens.report.figures.chart import COLOURS, INK, Chart, point_style, text_width, wrap
+from episens.report.figures.chart import COLOURS, INK, SMALL, Chart, RowLabel, point_style, text_height, wrap
 from episens.report.reading.estimates import Band
 
 DATA: dict[str, Any] = {"marker": "o", "linestyle": "", "color": INK, "markersize": 3.2, "zorder": 4}
 PUBLISHED = {"color": INK, "marker": "D", "markerfacecolor": "none", "markersize": 6}
-# Inches, but for _SMALL, the relative size of a description's text.
-_GUTTER, _TEXT_LINE, _LANE, _SMALL = 2.05, 0.13, 0.115, 0.88
+_GUTTER, _LANE = 1.9, 0.115  # inches
 
 
 @dataclass(frozen=True)
@@ -36,37 +35,37 @@ def row_chart(
     across: str,
     bars: bool = False,
     zero: bool = False,
+    values: Sequence[str] = (),
+    tall: float = 1.0,
+    least: float = 0.0,
 ) -> Chart:
-    """A striped row for each label, or for each name with its description."""
+    """A striped row for each label, or for each name with its description.
+
+    `values` are written at the rows' ends. The first row is `tall` times its usual height, and the rows together
+    are stretched towards `least` inches.
+    """
     pairs = [(row, "") if isinstance(row, str) else row for row in rows]
     names = [wrap(name, _GUTTER, 3) for name, _ in pairs]
-    details = [wrap(detail, _GUTTER / _SMALL, 2) for _, detail in pairs]
+    details = [wrap(detail, _GUTTER / SMALL, 2) for _, detail in pairs]
     lanes = sum(mark.lane is None for mark in marks)
-    blocks = np.array(
-        [
-            _TEXT_LINE * (len(n.splitlines()) + _SMALL * len(d.splitlines()))
-            for n, d in zip(names, details, strict=True)
-        ]
-    )
+    blocks = np.array(list(map(text_height, names, details)))
     heights = np.maximum(blocks, lanes * _LANE) + 0.1
+    heights[0] *= tall
+    heights *= np.clip(least / heights.sum(), 1, 2)
     middles = np.cumsum(heights) - heights / 2
     chart = Chart(title, height=heights.sum())
-    chart.gutter = 0.12 + max(text_width(names), _SMALL * text_width(details))
+    chart.rows = list(map(RowLabel, names, details, values or [""] * len(rows), heights))
     axes = chart.panel(across)
-    for top, name, detail in zip(middles - blocks / 2, names, details, strict=True):
-        chart.row_label(top, name, size=8, color=INK)
-        chart.row_label(top + _TEXT_LINE * len(name.splitlines()), detail, size=8 * _SMALL, color="#59636E")
-    chart.stripes((middles - heights / 2)[::2], heights[::2])
     for index, mark in enumerate(marks):
         places = middles + _LANE * ((index if mark.lane is None else mark.lane) - (lanes - 1) / 2)
         artist = _bars(axes, places, mark, index) if bars else _dots(axes, places, mark, index)
-        if len(marks) > 1:
+        if len(marks) > 1 and mark.label:
             chart.key(mark.label, artist)
     if zero or bars:
         axes.axvline(0, color="#666666", linewidth=0.7, zorder=1)
-    axes.set(ylim=(heights.sum(), 0), yticks=[], facecolor="none")
+    axes.set(ylim=(heights.sum(), 0), yticks=[])
     axes.spines["left"].set_visible(False)
-    axes.grid(axis="x", color="#DADEE2")
+    axes.grid(axis="x")
     return chart
 
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from episens.report.blocks import Picture
 from episens.report.figures.chart import COLOURS, GREY, INK, NARROW, WIDE, Chart
+from episens.report.figures.pairs import Scale, pair_chart
 from episens.report.figures.plots import DATA, Marks, from_zero, row_chart
 from episens.report.reading.data import Observed, observed
 from episens.report.reading.posterior import Posterior
@@ -32,12 +33,12 @@ def _curve(found: Posterior, group: Observed) -> Picture:
     axes = chart.panel(found.source.labels.time, group.axis)
     chart.key("Data", axes.plot(rows["time"], rows["value"], **DATA)[0])
     chart.key("Median", axes.plot(rows["time"], rows["estimate"], color=_BLUE)[0])
-    for label, prefix, alpha in (("The model", "", 0.3), ("New data", "data_", 0.13)):
+    for label, prefix, alpha in (("95% for the model", "", 0.3), ("95% for new data", "data_", 0.13)):
         ends = (rows[f"{prefix}low"], rows[f"{prefix}high"])
         chart.key(label, axes.fill_between(rows["time"], *ends, color=_BLUE, alpha=alpha, linewidth=0))
     from_zero(axes)
-    caption = "95% bands. The wide one is where new data would lie, and should hold nearly all the points."
-    return chart.picture(f"predictive-{group.output}", caption)
+    caption = "The wide band is where new data would lie, and should hold nearly all the points."
+    return chart.picture(f"predictive-{group.output}", caption, "fit")
 
 
 def _points(found: Posterior, groups: list[Observed]) -> Picture:
@@ -52,7 +53,7 @@ def _points(found: Posterior, groups: list[Observed]) -> Picture:
     caption = joined(
         "Lines are where 95% of new data would lie.", cut_short(len(every), MOST_ROWS, "targets")
     )
-    return chart.picture(f"predictive-{groups[0].output}", caption)
+    return chart.picture(f"predictive-{groups[0].output}", caption, "fit")
 
 
 def predictive(found: Posterior) -> list[Picture]:
@@ -123,20 +124,11 @@ def marginals(found: Posterior) -> list[Picture]:
 def pairs(found: Posterior) -> list[Picture]:
     every = [name for name in _numeric(found) if name in found.section.parameters]
     names, labels, draws = every[:MOST_PAIRED], found.source.labels, found.draws[:MOST_POINTS]
-    if (side := len(names) - 1) < 1:
+    if len(names) < 2:
         return []
-    width = WIDE if side > 3 else NARROW
-    chart = Chart("The posterior, by pairs of parameters", min(2.6, 0.66 * width / side), side, side, width)
-    for row, up in enumerate(names[1:]):
-        for column, across in enumerate(names[: row + 1]):
-            bottom = row == side - 1
-            axes = chart.panel(
-                labels.input_axis(across) * bottom, labels.input_axis(up) * (not column), row, column
-            )
-            axes.plot(
-                draws[across], draws[up], "o", color=_BLUE, markersize=1.8, markeredgewidth=0, alpha=0.5
-            )
-            axes.set(**({} if bottom else {"xticks": []}), **({"yticks": []} if column else {}))
+    scales = [Scale(name, labels.input_axis(name), *found.draws[name].agg(["min", "max"])) for name in names]
+    style = {"marker": "o", "color": _BLUE, "markersize": 1.8, "markeredgewidth": 0, "alpha": 0.5}
+    chart = pair_chart("The posterior, by pairs of parameters", scales, [("", draws, style)])
     caption = (
         f"{len(draws):,} draws. Parameters that lie along a line or a curve can stand in for each other."
     )

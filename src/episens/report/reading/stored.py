@@ -1,8 +1,9 @@
 """A results folder as the report reads it: only the columns and series that are asked for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from episens.study.schema import Study
 
 Curve = tuple[np.ndarray, np.ndarray]
 _CASE_COLUMN = {"scenarios": "scenario", "fits": "name"}
+_MOST_KEPT = 1_000_000  # values
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,26 @@ class Stored:
             self.designs.insert(int("calibration" in self.designs), "fits")
         self._names = {design: self._read_names(design) for design in self.designs}
         self._cases: dict[str, Cases] = {}
+        self._small: dict[Path, pa.Table | None] = {}
 
     @cached_property
     def calibration(self) -> dict[str, Any]:
         return read_json(self.results.path / "calibration.json")
+
+    @cached_property
+    def starts(self) -> list[str]:
+        """The optimiser's starts, best first."""
+        section, fits = self.study.calibration, self.results.fits
+        return (
+            [name for name in fits["name"] if name not in section.named]
+            if section and fits is not None
+            else []
+        )
+
+    @cached_property
+    def repeats(self) -> set[str]:
+        """The starts that ended at the same optimum as a better one."""
+        return {name for group in self.calibration["optima"] for name in group[1:]}
 
     @cached_property
     def diagnostics(self) -> dict[str, Any]:
@@ -93,15 +111,32 @@ class Stored:
         declared = self.model.get("outputs", {})
         return [name for name in self._names[design] if name in declared or name not in others]
 
+    def _whole(self, path: Path) -> pa.Table | None:
+        """A file that is small enough to keep."""
+        if path not in self._small:
+            with open_parquet(path) as file:
+                small = file.metadata.num_rows * file.metadata.num_columns <= _MOST_KEPT
+                self._small[path] = file.read(use_threads=False) if small else None
+        return self._small[path]
+
+    def _batches(self, path: Path) -> Iterator[pa.RecordBatch]:
+        if (table := self._whole(path)) is not None:
+            yield from table.to_batches()
+        else:
+            with open_parquet(path) as file:
+                yield from file.iter_batches()
+
     def columns(self, design: str, names: Iterable[str], rows: np.ndarray | None = None) -> pd.DataFrame:
         """Those of `names` that the runs have, in all `rows` or some. Reading singly keeps memory low."""
         columns = {}
         if rows is None and self.study.by_fit(design):  # the best fit's runs stand for the design
             rows = np.arange(self.study.points()[design] * self.study.replicates_of(design))
-        with open_parquet(self.results.path / "runs" / f"{design}.parquet") as file:
-            for name in (name for name in names if name in self._names[design]):
-                column = file.read([name], use_threads=False)[name]
-                columns[name] = (column if rows is None else column.take(rows)).to_pandas()
+        path = self.results.path / "runs" / f"{design}.parquet"
+        for name in (name for name in names if name in self._names[design]):
+            if (table := self._whole(path)) is None:
+                with open_parquet(path) as file:
+                    table = file.read([name], use_threads=False)
+            columns[name] = (table[name] if rows is None else table[name].take(rows)).to_pandas()
         return pd.DataFrame(columns, copy=False)
 
     def rows_before(self, design: str, run_id: int) -> np.ndarray:
@@ -122,11 +157,10 @@ class Stored:
         if design not in self.results.series or not len(run_ids):
             return {}
         wanted, kept = pa.array(run_ids, pa.int64()), []
-        with open_parquet(self.results.path / "series" / f"{design}.parquet") as file:
-            for batch in file.iter_batches():
-                batch = batch.filter(pc.is_in(batch["run_id"].cast(pa.int64()), wanted))
-                named = pc.equal(batch["output"].cast(pa.string()), output)
-                kept.append(batch.filter(named).select(["run_id", "time", "value"]))
+        for batch in self._batches(self.results.path / "series" / f"{design}.parquet"):
+            batch = batch.filter(pc.is_in(batch["run_id"].cast(pa.int64()), wanted))
+            named = pc.equal(batch["output"].cast(pa.string()), output)
+            kept.append(batch.filter(named).select(["run_id", "time", "value"]))
         if not kept:
             return {}
         table = pa.Table.from_batches(kept).sort_by([("run_id", "ascending"), ("time", "ascending")])

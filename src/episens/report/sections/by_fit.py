@@ -40,7 +40,9 @@ def by_fit_findings(source: Stored, found: dict[str, Analysis]) -> list[Text]:
         leader = str(next(iter(fits.values())).index[0])
         changed = [f"{rows.index[0]} at {fit}" for fit, rows in fits.items() if _clearly_behind(rows, leader)]
         if changed:
-            text = f"What leads {best.output} depends on the fit: {leader} at the best, but {listing(changed)}."
+            text = (
+                f"What leads {best.output} depends on the fit: {leader} at the best, but {listing(changed)}."
+            )
             findings.append(Text(text, "Other fits", "caution"))
         else:
             tied = " or cannot be told from the leader" * any(

@@ -5,46 +5,40 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from episens.report.blocks import Block, Cell, Picture, Row, Section, Table, Text, folded
 from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading
 from episens.report.figures.chart import (
-    COLOURS,
     GREY,
     INK,
-    NARROW,
-    WIDE,
     Chart,
     line_style,
-    logarithmic,
     point_style,
 )
+from episens.report.figures.pairs import Scale, pair_chart
 from episens.report.figures.plots import DATA, Marks, band_caption, draw_band, from_zero, row_chart
+from episens.report.methods.paragraph import LOSSES
 from episens.report.reading.data import Observed
 from episens.report.reading.estimates import estimate
 from episens.report.sections.fits import Fits
-from episens.report.wording import MISSING, count, fixed, joined, listing, literal, number
+from episens.report.wording import MISSING, count, cut_short, fixed, joined, listing, literal, number
 from episens.study.sections.targets import TargetTable
 
 MOST_FITS, MOST_PAIRED, MOST_CURVES, MOST_DOTS, MOST_TARGETS, MOST_OUTPUTS = 40, 7, 8, 16, 400, 4
-_LOSSES = {
-    "relative": "mean squared relative error",
-    "squared": "mean squared error",
-    "gaussian": "mean squared error in standard errors",
-}
 
 
 def calibration_section(fits: Fits) -> Section:
     blocks: list[Block] = [
         Text(_method(fits)),
         *(Text(note, tone="muted") for note in fits.source.calibration.get("notes", [])),
-        _fits_table(fits),
         *_against_data(fits),
         *_pairs(fits),
+        _fits_table(fits),
         _misses(fits),
     ]
-    return Section("Calibration", blocks)
+    gist = f"{count(len(fits.section.parameters), 'parameter')} against {count(len(fits.targets), 'target')}"
+    optima = f"; {count(len(fits.optima), 'distinct optimum', 'distinct optima')}" * fits.section.optimises
+    return Section("Calibration", blocks, gist=gist + optima)
 
 
 def _likelihood(table: TargetTable) -> str:
@@ -59,7 +53,7 @@ def _likelihood(table: TargetTable) -> str:
 
 def _method(fits: Fits) -> str:
     section, replicates = fits.section, fits.source.study.replicates.calibration
-    loss = _LOSSES[section.loss]
+    loss = LOSSES[section.loss]
     if fits.likelihood:
         loss = f"negative log-likelihood ({'; '.join(map(_likelihood, section.targets))})"
     scored = f"{count(len(section.parameters), 'parameter')} were scored against {count(len(fits.targets), 'target')}"
@@ -77,11 +71,12 @@ def _method(fits: Fits) -> str:
 
 def _fits_table(fits: Fits) -> Table:
     source, labels = fits.source, fits.source.labels
-    kept = {*fits.starts[:MOST_FITS], *fits.compared}
+    distinct = [name for name in fits.starts if name not in source.repeats]
+    kept = {*distinct[:MOST_FITS], *fits.compared}
     names = [name for name in fits.table.index if name in kept]
     outputs = [name for name in source.headline if name in source.scalars("fits")][:MOST_OUTPUTS]
     summaries = {output: estimate(source, "fits", output, names)[0] for output in outputs}
-    optimum = {name: str(i) for i, group in enumerate(fits.optima, 1) for name in group}
+    reached = {group[0]: f"{len(group):,}" for group in fits.optima}
     rows: list[Row] = []
     for name in names:
         loss = (
@@ -93,13 +88,13 @@ def _fits_table(fits: Fits) -> Table:
             loss = Cell(loss.text, ["not converged"])
         values = [_parameter_cell(fits, name, parameter) for parameter in fits.section.parameters]
         projected = [estimate_cell(summaries[o].loc[name], labels.unit(o).cell) for o in outputs]
-        rows.append([fits.label(name), optimum.get(name, MISSING), loss, *values, *projected])
-    head: list[Cell | str] = ["Fit", "Optimum", "Loss", *fits.section.parameters]
+        rows.append([fits.label(name), reached.get(name, MISSING), loss, *values, *projected])
+    head: list[Cell | str] = ["Fit", "Starts", "Loss", *fits.section.parameters]
     meanings = [labels.input_axis(name, described=True) for name in fits.section.parameters]
     caption = joined(
-        "Best first. Starts with the same number under Optimum ended together.",
+        "Each distinct optimum once, best first, with the number of starts that ended there; fits.csv has every start.",
         MONTE_CARLO if source.study.replicates.calibration > 1 and outputs else "",
-        f"The {MOST_FITS} best starts are shown; fits.csv has all." if len(names) < len(fits.table) else "",
+        cut_short(len(distinct), MOST_FITS, "fits"),
         "; ".join(text for text in meanings if text not in fits.section.parameters),
     )
     return Table([*head, *(output_heading(labels, output) for output in outputs)], rows, caption)
@@ -166,13 +161,13 @@ def _curve(fits: Fits, group: Observed) -> Picture:
         axes.vlines(rows["time"], group.shown(low), group.shown(high), color=INK, linewidth=0.9, zorder=4)
     chart.key("Data", axes.plot(rows["time"], group.shown(rows["value"]), **DATA)[0])
     named = fits.named
-    found = group.lines(list(dict.fromkeys([*named, *fits.finished[:MOST_FITS]])))
+    found = group.lines(list(dict.fromkeys([*named, *fits.distinct[:MOST_FITS]])))
     for name, band in found.items():
         if name in named:
             chart.key(fits.label(name), draw_band(axes, band, scale, line_style(named.index(name))))
         else:
             chart.key(
-                "Other fits", axes.plot(band.times, scale * band.mean, color=GREY, lw=0.8, zorder=1.8)[0]
+                "Other optima", axes.plot(band.times, scale * band.mean, color=GREY, lw=0.8, zorder=1.8)[0]
             )
     from_zero(axes)
     caption = joined(
@@ -180,7 +175,7 @@ def _curve(fits: Fits, group: Observed) -> Picture:
         band_caption(list(found.values())),
         _data_caption(rows),
     )
-    return chart.picture(f"fit-{group.output}", caption)
+    return chart.picture(f"fit-{group.output}", caption, "fit")
 
 
 def _dots(fits: Fits, rows: pd.DataFrame) -> Picture:
@@ -195,7 +190,7 @@ def _dots(fits: Fits, rows: pd.DataFrame) -> Picture:
     ]
     across = f"Value ({unit.symbol})" if unit.symbol else "Value"
     chart = row_chart("Fits and data", list(rows["title"]), marks, across)
-    return chart.picture(f"fit-targets-{rows['output'].iloc[0]}", _data_caption(rows))
+    return chart.picture(f"fit-targets-{rows['output'].iloc[0]}", _data_caption(rows), "fit")
 
 
 def _misses(fits: Fits) -> Section:
@@ -240,24 +235,21 @@ def _pairs(fits: Fits) -> list[Picture]:
     names = numeric[:MOST_PAIRED]
     if len(names) < 2:
         return []
-    side = len(names) - 1
-    width = WIDE if side > 3 else NARROW
-    chart = Chart("The fits, by pairs of parameters", min(2.6, 0.66 * width / side), side, side, width)
-    labels = fits.source.labels
-    for row, up in enumerate(names[1:]):
-        for column, across in enumerate(names[: row + 1]):
-            bottom, left = row == side - 1, column == 0
-            axes = chart.panel(
-                labels.input_axis(across) if bottom else "",
-                labels.input_axis(up) if left else "",
-                row,
-                column,
-            )
-            _pair(chart, axes, fits, across, up)
-            if not bottom:
-                axes.set_xticks([])
-            if not left:
-                axes.set_yticks([])
+    sets: list[tuple[str, list[str], dict[str, Any]]] = [
+        (fits.label(fits.best), [fits.best], point_style(0) | {"markersize": 6, "zorder": 4}),
+        *(
+            (fits.label(name), [name], point_style(i + 1) | {"zorder": 5})
+            for i, name in enumerate(fits.compared)
+        ),
+    ]
+    if others := [name for name in fits.distinct if name != fits.best]:
+        sets.append(("Other optima", others, {"color": "#5B6570", "marker": "o", "markerfacecolor": "none"}))
+    values = fits.table[names].apply(pd.to_numeric, errors="coerce")
+    chart = pair_chart(
+        "The fits, by pairs of parameters",
+        [_scale(fits, name) for name in names],
+        [(label, values.loc[members], style) for label, members, style in sets],
+    )
     caption = joined(
         "The shaded box is the range searched. Fits along a line trade one parameter for the other.",
         f"The first {len(names)} of {len(numeric)} parameters are shown."
@@ -267,26 +259,9 @@ def _pairs(fits: Fits) -> list[Picture]:
     return [chart.picture("fit-pairs", caption)]
 
 
-def _pair(chart: Chart, axes: Axes, fits: Fits, across: str, up: str) -> None:
-    sets: list[tuple[str, list[str], dict[str, Any]]] = [
-        (fits.label(fits.best), [fits.best], point_style(0) | {"markersize": 6, "zorder": 4}),
-        *(
-            (fits.label(name), [name], point_style(i + 1) | {"zorder": 5})
-            for i, name in enumerate(fits.compared)
-        ),
-    ]
-    if others := [name for name in fits.finished if name != fits.best]:
-        sets.append(("Other fits", others, {"color": "#5B6570", "marker": "o", "markerfacecolor": "none"}))
-    for label, names, style in sets:
-        x, y = (pd.to_numeric(fits.table[name][names], errors="coerce") for name in (across, up))
-        chart.key(label, axes.plot(x, y, linestyle="none", **style)[0])
-    box = []
-    for name, axis, set_scale in ((across, axes.xaxis, axes.set_xscale), (up, axes.yaxis, axes.set_yscale)):
-        spread = fits.section.parameters[name]
-        if spread.dist == "loguniform" and spread.high >= 100 * spread.low:
-            set_scale("log")
-            logarithmic(axis)
-        edges = np.array(spread.support(), float)
-        box.append(edges if np.isfinite(edges).all() else spread.ppf(np.array([0.001, 0.999])))
-    axes.fill(box[0][[0, 1, 1, 0]], box[1][[0, 0, 1, 1]], color=COLOURS[5], alpha=0.1, linewidth=0)
-    axes.margins(0.07)
+def _scale(fits: Fits, name: str) -> Scale:
+    spread = fits.section.parameters[name]
+    ends = np.array(spread.support(), float)
+    ends = np.where(np.isfinite(ends), ends, spread.ppf(np.array([0.001, 0.999])))
+    log = spread.dist == "loguniform" and spread.high >= 100 * spread.low
+    return Scale(name, fits.source.labels.input_axis(name), ends[0], ends[1], log)

@@ -99,7 +99,7 @@ class Choice:
             "Lines are 95% Monte Carlo intervals.",
             cut_short(len(self.options), MOST_ROWS, "options"),
         )
-        return chart.picture("decision-options", caption)
+        return chart.picture("decision-options", caption, "choice")
 
     def _information(self) -> list[Picture]:
         if not self.evpi["estimate"]:
@@ -120,7 +120,7 @@ class Choice:
             "No study of it is worth more. The values do not add up. Lines are 95% intervals.",
             cut_short(len(self.evppi), MOST_ROWS, "inputs"),
         )
-        return [chart.picture("decision-information", caption)]
+        return [chart.picture("decision-information", caption, "worth")]
 
     def _options_table(self) -> Table:
         shows = {"benefit": self.unit.cell, "difference": self.amount, "chance_best": percent}

@@ -42,7 +42,8 @@ def failure_section(source: Stored) -> tuple[Section, list[Text]]:
     if undefined:
         caption = "These runs finished, but the model gave the output no value. Nothing is filled in."
         blocks.append(Table(["Output", "Runs", "Undefined in"], undefined, caption, words=(0, 1)))
-    return Section("Failures", blocks), [Text("", "Failures", "caution", points)] if points else []
+    gist = "Some runs failed" if points else f"None in {count(total, 'run')}"
+    return Section("Failures", blocks, gist=gist), [Text("", "Failures", "caution", points)] if points else []
 
 
 def _undefined(source: Stored, design: str, finished: int) -> list[Row]:

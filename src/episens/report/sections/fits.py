@@ -27,10 +27,11 @@ class Fits:
         self.table = table.set_index("name")
         self.best: str = source.calibration["best"]
         self.baseline: str = source.calibration["baseline"]
-        self.starts = [name for name in self.table.index if name not in section.named]
+        self.starts = source.starts
         self.compared = [name for name in self.table.index if name in section.named]
         self.finished = [name for name in self.starts if math.isfinite(self.loss(name))]
         self.optima: list[list[str]] = source.calibration["optima"]
+        self.distinct = [name for name in self.finished if name not in source.repeats]
         self.on_bound: dict[str, dict[str, str]] = source.calibration["on_bound"]
         implied = (targets["high"] - targets["low"]) / _SE_IN_INTERVAL
         self.error_name = f"a root-mean-square {'relative ' if section.loss == 'relative' else ''}error"
@@ -161,7 +162,7 @@ def _bounds(fits: Fits) -> str:
     best = fits.on_bound.get(fits.best, {})
     others = Counter(
         parameter
-        for name in fits.finished
+        for name in fits.distinct
         for parameter in fits.on_bound.get(name, {})
         if parameter not in best
     )
@@ -171,7 +172,7 @@ def _bounds(fits: Fits) -> str:
         f"{name} ({sides[side]}, {literal(float(fits.table[name][fits.best]))})"
         for name, side in best.items()
     ]
-    rest = [f"{name} ({count(n, 'fit')})" for name, n in others.most_common()]
+    rest = [f"{name} ({count(n, 'optimum', 'optima')})" for name, n in others.most_common()]
     return joined(
         f"On a bound in the best fit: {listing(own) or 'none'}.",
         f"On a bound only in other fits: {listing(rest)}." if rest else "",
@@ -180,18 +181,18 @@ def _bounds(fits: Fits) -> str:
 
 def _spread(fits: Fits, outputs: list[str]) -> list[str]:
     """How far the fits' projections differ, and how far those of the good fits do."""
-    if len(fits.finished) < 2:
+    if len(fits.distinct) < 2:
         return []
     labels, sentences = fits.source.labels, []
     section = fits.source.study.calibration
     under = f" in the scenario “{labels.case(section.scenario)}”" if section and section.scenario else ""
-    close = [name for name in fits.finished if fits.about_as_good(name)]
+    close = [name for name in fits.distinct if fits.about_as_good(name)]
     for output in outputs:
-        summary, time = estimate(fits.source, "fits", output, fits.finished)
+        summary, time = estimate(fits.source, "fits", output, fits.distinct)
         means, unit = summary["mean"].where(summary["runs"] == summary["total"]), labels.unit(output)
         if means.isna().all():
             continue
-        text = f"{labels.title(output, time)}{under}: the {len(means):,} fits give "
+        text = f"{labels.title(output, time)}{under}: the {len(means):,} optima give "
         text += unit.span(means.min(), means.max())
         if len(close) < len(means) and means[close].notna().any():
             whose = "the best" if len(close) == 1 else f"the {len(close)} that fit about as well as the best"

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from episens.report.blocks import Block, Cell, Row, Section, Table, Text, Tone, folded
+from episens.report.blocks import Block, Cell, Row, Section, Table, Text, Tone
 from episens.report.cells import estimate_cell, intervals_mean
+from episens.report.figures.agreement import agreement_plot
 from episens.report.reading.assumptions import Allowed, allowed
 from episens.report.reading.estimates import estimate
 from episens.report.reading.stored import Stored
@@ -33,14 +34,30 @@ _WORDS = (
     "assumed_draws",
 )
 _NUMBERS = [name for name in COLUMNS if name not in _WORDS]
-_TONES: dict[str, Tone] = {"agrees": "good", "differs": "caution"}
-_PHRASES = {
-    "agrees": ("agrees", "agree"),
-    "differs": ("differs", "differ"),
-    "not judged": ("has no tolerance to judge by", "have no tolerance to judge by"),
-    "not computed": ("could not be computed", "could not be computed"),
+_TONES: dict[str, Tone] = {"reproduced": "good", "differs": "caution"}
+_STANDINGS = {
+    "reproduced": (
+        "is reproduced",
+        "are reproduced",
+        "Ours is within the tolerance, or the published range.",
+    ),
+    "consistent": (
+        "is consistent with the assumptions",
+        "are consistent with the assumptions",
+        "Not reproduced, but within what plausible values of the assumed inputs give.",
+    ),
+    "differs": ("differs", "differ", "Beyond the tolerance, and anything that the assumptions allow."),
+    "not judged": (
+        "has no tolerance to judge by",
+        "have no tolerance to judge by",
+        "The study sets no tolerance.",
+    ),
+    "not computed": ("could not be computed", "could not be computed", "No run gave a value."),
+    "fitted": ("was fitted", "were fitted", "An input was estimated from it, so it is no evidence."),
+    "identity": ("is an identity", "are identities", "A formula guarantees it, so it is no evidence."),
 }
-ROWS_IN_VIEW = 30
+_APART = ("fitted", "identity")
+ROWS_IN_VIEW = 12
 
 
 def compare_published(results: Results) -> pd.DataFrame:
@@ -109,13 +126,22 @@ def quote(unit: Unit, row: Any) -> str:
     return unit.quoted(row["published"]) + (f" ({span})" if span else "")
 
 
+def _tally(table: pd.DataFrame) -> str:
+    tally = table["standing"].value_counts()
+    return listing(
+        [count(int(tally[kind]), *words[:2]) for kind, words in _STANDINGS.items() if kind in tally]
+    )
+
+
 def published_findings(source: Stored, table: pd.DataFrame) -> list[Text]:
     if table.empty:
         return []
-    tally = table["agreement"].value_counts()
-    parts = [count(int(tally[kind]), *words) for kind, words in _PHRASES.items() if kind in tally]
-    text = f"Of {count(len(table), 'figure')} compared, {listing(parts)}."
-    differing = table[table["agreement"] == "differs"].to_dict("records")
+    apart = table["standing"].isin(_APART)
+    text = joined(
+        f"Of {count(int((~apart).sum()), 'figure')} compared, {_tally(table[~apart])}." * (not apart.all()),
+        f"Counted apart, as no evidence: {_tally(table[apart])}." * bool(apart.any()),
+    )
+    differing = table[table["standing"] == "differs"].to_dict("records")
     units = {source.labels.unit(row["output"]) for row in differing}
     if len(units) == 1 and (unit := units.pop()).name:
         worst = max(differing, key=lambda row: abs(row["difference"]))
@@ -129,11 +155,29 @@ def published_findings(source: Stored, table: pd.DataFrame) -> list[Text]:
 def published_section(source: Stored, table: pd.DataFrame) -> list[Section]:
     if table.empty:
         return []
-    blocks: list[Block] = [_table(source, table[:ROWS_IN_VIEW])]
-    if len(table) > ROWS_IN_VIEW:
-        rest = table[ROWS_IN_VIEW:]
-        blocks.append(folded(f"The other {count(len(rest), 'figure')}", _table(source, rest)))
-    return [Section("Published and computed", blocks)]
+    each = Section(f"All {count(len(table), 'figure')}", [_table(source, table)], len(table) > ROWS_IN_VIEW)
+    blocks: list[Block] = [*agreement_plot(source.labels, table), _standings(source, table), each]
+    tally = table["standing"].value_counts()
+    gist = ", ".join(f"{kind} {tally[kind]:,}" for kind in _STANDINGS if kind in tally).capitalize()
+    return [Section("Published and computed", blocks, gist=gist)]
+
+
+def _standings(source: Stored, table: pd.DataFrame) -> Section:
+    rows: list[Row] = []
+    for kind, (_, _, meaning) in _STANDINGS.items():
+        own = table[table["standing"] == kind]
+        if kind == "differs" and not source.study.assumptions:
+            meaning = "Beyond the tolerance, or the published range."
+        leading = own["assumption"][(own["assumption"] != "") & (kind == "consistent")].value_counts()
+        details = [f"{n:,} mainly by {source.labels.named(str(name))}" for name, n in leading.items()]
+        if kind in ("reproduced", "differs"):
+            places = own["scenario"].map(lambda name: source.labels.grid_of(name) or name).value_counts()
+            details = [
+                listing([f"{n:,} in “{source.labels.case(str(name))}”" for name, n in places.items()], 4)
+            ]
+        if len(own):
+            rows.append([Cell(kind, tone=_TONES.get(kind, "")), f"{len(own):,}", Cell(meaning, details)])
+    return Section("", [Table(["Standing", "Figures", "Meaning"], rows, words=(0, 2))])
 
 
 def _table(source: Stored, table: pd.DataFrame) -> Table:
@@ -150,7 +194,7 @@ def _table(source: Stored, table: pd.DataFrame) -> Table:
         "The table is also in published.csv.",
     )
     return Table(
-        ["Output", "Published", "Computed", "Difference", "Agreement", "Source"], rows, caption, (0, 4, 5)
+        ["Output", "Published", "Computed", "Difference", "Standing", "Source"], rows, caption, (0, 4, 5)
     )
 
 
@@ -159,7 +203,17 @@ def _row(source: Stored, row: Any) -> Row:
     ours = {"mean": row["computed"], "low": row["computed_low"], "high": row["computed_high"]}
     ours |= {"runs": row["runs"], "total": source.projected_draws or source.study.replicates.scenarios}
     gap = unit.change(row["difference"])
-    verdict = row["agreement"]
+    verdict, allowed_range = row["standing"], unit.extent(row["assumed_low"], row["assumed_high"])
+    details = (
+        [f"ours {row['agreement']}"]
+        if verdict in _APART and row["agreement"] in ("agrees", "differs")
+        else []
+    )
+    if verdict in ("consistent", "differs") and allowed_range != MISSING:
+        details += [
+            f"assumptions allow {allowed_range}",
+            row["assumption"] and f"mainly by {row['assumption']}",
+        ]
     if verdict in _TONES and row["tolerance"] > 0:
         verdict += f" (±{row['tolerance'] * unit.scale:g})"
     return [
@@ -167,6 +221,6 @@ def _row(source: Stored, row: Any) -> Row:
         quote(unit, row),
         estimate_cell(ours, unit.cell),
         f"{gap} points" if unit.proportion and gap != MISSING else gap,
-        Cell(verdict, tone=_TONES.get(row["agreement"], "")),
+        Cell(verdict, details, _TONES.get(row["standing"], "")),
         row["source"],
     ]

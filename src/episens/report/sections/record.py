@@ -69,7 +69,7 @@ def inputs_section(source: Stored) -> list[Section]:
         table = _inputs_table(source, {name: standings[name] for name in fixed}, {})
         title = f"{count(len(fixed), 'input')} held fixed, or changed only by scenarios"
         blocks.append(Section(title, [table], folded=len(names) > IN_VIEW))
-    return [Section("Inputs", blocks)]
+    return [Section("Inputs", blocks, gist=listing(parts) or count(len(names), "input"))]
 
 
 def _inputs_table(
@@ -116,4 +116,4 @@ def record_section(source: Stored) -> Section:
         blocks.append(
             folded(f"The versions of {count(len(packages), 'package')}", Text(_flat(packages), tone="muted"))
         )
-    return Section("Record", blocks)
+    return Section("Record", blocks, gist="The seed, the hashes and the versions")

@@ -1,15 +1,18 @@
 """The scenarios section: each scenario's outputs, and its difference from the first."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import groupby
 
 from episens.report.blocks import Block, Cell, Row, Section, Table, Text, folded
 from episens.report.cells import estimate_cell, intervals_mean, output_heading
+from episens.report.reading.changes import hidden_changes
 from episens.report.reading.estimates import estimate
 from episens.report.reading.stored import Stored
 from episens.report.sections.fits import fit_label
 from episens.report.wording import count, joined, listing, literal
 
-IN_VIEW, MOST_SCENARIOS, COLUMNS, MOST_CELLS = 25, 300, 6, 6_000
+IN_VIEW, MOST_SCENARIOS, COLUMNS, MOST_CELLS, MOST_CHANGES = 25, 300, 6, 6_000, 3
 
 
 def scenario_section(source: Stored) -> list[Section]:
@@ -32,7 +35,7 @@ def scenario_section(source: Stored) -> list[Section]:
     blocks: list[Block] = [Text(method)]
     in_view = names if len(names) <= IN_VIEW else list(source.study.scenarios)[:IN_VIEW]
     if first and in_view:
-        blocks.append(outputs_table(source, in_view, first))
+        blocks.append(_with_changes(source, in_view, first))
     if first and len(in_view) < len(names):
         rest = names[len(in_view) :]
         blocks.append(
@@ -51,7 +54,25 @@ def scenario_section(source: Stored) -> list[Section]:
     tables = [outputs_table(source, names, shown[i : i + COLUMNS]) for i in range(0, len(shown), COLUMNS)]
     if tables:
         blocks.append(folded(count(len(shown), "further output"), *tables))
-    return [Section("Scenarios", blocks)]
+    return [Section("Scenarios", blocks, gist=f"{count(len(every), 'scenario')}, with what each changes")]
+
+
+def _with_changes(source: Stored, names: list[str], outputs: list[str]) -> Table:
+    """The table, with a remark under each scenario whose effect lies in other outputs."""
+    labels, reference = source.labels, source.study.headline_scenario
+    reference = next((name for name in source.study.scenarios if not source.study.scenarios[name]), reference)
+    remarks = {}
+    for name, changes in hidden_changes(source, names, outputs, reference).items():
+        parts = [
+            f"{labels.title(each.output, each.time)}, {labels.unit(each.output).prose(each.value)} "
+            f"(from {labels.unit(each.output).cell(each.before)})"
+            for each in changes[:MOST_CHANGES]
+        ]
+        more = f"; and {count(len(changes) - len(parts), 'other output')}" * (len(changes) > len(parts))
+        remarks[name] = f"It mainly changes: {'; '.join(parts)}{more}." if parts else ""
+    table = outputs_table(source, names, outputs, remarks=remarks)
+    caption = f"Changes are from “{labels.case(reference)}”." * any(remarks.values())
+    return replace(table, caption=caption)
 
 
 def outputs_table(
@@ -62,6 +83,7 @@ def outputs_table(
     design: str = "scenarios",
     time: float | None = None,
     reference: str | None = None,
+    remarks: Mapping[str, str] | None = None,
 ) -> Table:
     """A row for each scenario or fit and a column for each output, as it is or less that of `reference`."""
     labels = source.labels
@@ -78,9 +100,9 @@ def outputs_table(
     rows: list[Row] = []
     for grid, members in groupby(names, labels.grid_of):
         rows += [f"Grid: {labels.case(grid)}"] if grid else []
-        rows += [
-            [_case_cell(source, design, name), *(column[name] for column in columns)] for name in members
-        ]
+        for name in members:
+            rows.append([_case_cell(source, design, name), *(column[name] for column in columns)])
+            rows += [Text(remarks[name])] if remarks and remarks.get(name) else []
     caption = ""
     if reference is not None and source.study.ensemble:
         caption = (
@@ -99,4 +121,7 @@ def _case_cell(source: Stored, design: str, name: str) -> Cell:
     if name not in source.study.scenarios:
         return Cell(source.labels.case(name))
     changes = [f"{key} = {literal(value)}" for key, value in source.study.scenarios[name].items()]
-    return Cell(source.labels.case(name), [listing(changes, 12) or "the baseline, unchanged"])
+    refits = source.study.calibration.refits if source.study.calibration else {}
+    start = [f"from the fit “{fit}”" for fit, refit in refits.items() if name in refit.scenarios]
+    details = [*start, listing(changes, 12)] if start or changes else ["the baseline, unchanged"]
+    return Cell(source.labels.case(name), details)

@@ -15,6 +15,10 @@ from episens.results.formats import read_json
 
 MOST_PROJECTED = 6
 _TITLES = {"posterior": "Posterior", "abc": "ABC posterior", "profile": "Profiles"}
+_GISTS = (
+    "Each parameter with its interval, and checks of the samplers",
+    "Which parameters the data can identify",
+)
 
 
 def _shown(row: dict) -> list[str]:
@@ -105,7 +109,7 @@ def uncertainty_sections(source: Stored) -> list[Section]:
                 *figures.marginals(found),
                 *figures.pairs(found),
             ]
-        sections.append(Section(_TITLES[str(method)], blocks))
+        sections.append(Section(_TITLES[str(method)], blocks, gist=_GISTS[method == "profile"]))
     if (table := source.results.projections) is not None:
         series = table.loc[table["time"].notna(), "output"].unique()
         fitted = set(source.results.targets["output"]) if source.results.targets is not None else set()
@@ -123,6 +127,7 @@ def uncertainty_sections(source: Stored) -> list[Section]:
                     ),
                     *drawn,
                 ],
+                gist="Each scenario, with what the data leave unknown",
             )
         )
     return sections

@@ -93,6 +93,10 @@ class Calibration(Section):
         """The sets that stand beside the fits."""
         return [*self.compare, *self.refits]
 
+    def optimiser_for(self, stochastic: bool) -> str:
+        rough = stochastic or any(each.discrete for each in self.parameters.values())
+        return "nelder_mead" if self.optimiser == "auto" and rough else self.optimiser
+
     def run_limit(self, method: str) -> int:
         return self.max_runs or (100_000 if method == "abc" else 10_000_000)
 

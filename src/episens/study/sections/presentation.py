@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
-from episens.study.base import Folded, Names, Number, Section
+from episens.study.base import Folded, Listed, Names, Number, Section
 from episens.study.sections.time import Moment
 
 Levels = Annotated[
@@ -100,7 +100,7 @@ class Report(Section):
     title: str = ""
     """The page's title; by default the study's name."""
     notes: Names = []
-    """Paragraphs shown under the findings."""
+    """Paragraphs shown under the first screen."""
     outputs: Names = []
     """The headline outputs; by default those of the sensitivity analysis."""
     scenario: str | None = None
@@ -109,3 +109,5 @@ class Report(Section):
     """Descriptions of inputs, outputs, groups, scenarios and `time`, in place of the model's own."""
     figures: list[Figure] = []
     """Further figures and tables."""
+    formats: Annotated[list[Annotated[Literal["svg", "pdf", "png"], Folded]], Listed] = []
+    """Also write every figure as `pdf` or `png`, as `episens figures` does. There is always an SVG file."""

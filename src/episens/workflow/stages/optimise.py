@@ -77,8 +77,7 @@ def main(
     section = study.calibration
     assert section
     require_few_failures(study, results, "calibration")
-    rough = recipe.seed is not None or any(each.discrete for each in section.parameters.values())
-    optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
+    optimiser = section.optimiser_for(recipe.seed is not None)
     relations = study.relations.holding(recipe.fixed)
     search = partial(
         optimise,
