@@ -81,27 +81,39 @@ def write_folder(path, study, tables, *, inputs=None, outputs=None, documents=No
     return load(path)
 
 
+def words_in(svg):
+    return " ".join(node.text or "" for node in ElementTree.fromstring(svg).iterfind(".//{*}text"))
+
+
 class Page(HTMLParser):
-    """A report as its reader meets it: its text, its tables' rows, and the text in each figure."""
+    """A report as its reader meets it: its text, its tables' rows, and the text in each figure.
+
+    `svgs` and `figure_texts` leave out the first screen and the plot of published values; `drawn` has all.
+    """
 
     def __init__(self, results):
         super().__init__()
         self.lines = write_report(results)
         self.tags, self.rows, self.svgs, self._text, self._cell = set(), [], [], [], None
+        self.drawn, self._section = {}, ""
         self.feed(results.report.read_text(encoding="utf-8"))
         self.text = " ".join("".join(self._text).split())
         self.terminal = "\n".join(self.lines)
 
     def handle_starttag(self, tag, attrs):
         self.tags.add(tag)
-        if tag == "tr":
+        if tag == "section" and attrs:
+            self._section = dict(attrs)["id"]
+        elif tag == "tr":
             self.rows.append([])
         elif tag in ("td", "th"):
             self._cell = []
         elif tag == "small":
             self.handle_data(" | ")
         elif tag == "img":
-            self.svgs.append(base64.b64decode(dict(attrs)["src"].removeprefix("data:image/svg+xml;base64,")))
+            svg = base64.b64decode(dict(attrs)["src"].removeprefix("data:image/svg+xml;base64,"))
+            self.drawn.setdefault(self._section, []).append(words_in(svg))
+            self.svgs += [svg] * (self._section not in ("summary", "published-and-computed"))
 
     def handle_endtag(self, tag):
         if tag in ("td", "th"):
@@ -118,5 +130,4 @@ class Page(HTMLParser):
 
     @property
     def figure_texts(self):
-        trees = map(ElementTree.fromstring, self.svgs)
-        return [" ".join(node.text or "" for node in tree.iterfind(".//{*}text")) for tree in trees]
+        return list(map(words_in, self.svgs))

@@ -68,8 +68,8 @@ def page(tmp_path_factory):
         "It is within two standard errors of 1 of the 2 targets that have one.",
         "The 3 starts that finished reached 2 distinct optima; 2 ended at the best. 1 start failed.",
         "1 start stopped before converging.",
-        "On a bound in the best fit: beta (upper, 1). On a bound only in other fits: t0 (1 fit).",
-        "cut: the 3 fits give 40.0% to 62.0% (60.0% to 62.0% in the 2 that fit about as well as the best).",
+        "On a bound in the best fit: beta (upper, 1). On a bound only in other fits: t0 (1 optimum).",
+        "cut: the 2 optima give 40.0% to 60.0% (60.0% in the best).",
         "fits the data much worse than the best fit, with a root-mean-square relative error of 30% against 1.0%",
     ],
 )
@@ -87,15 +87,20 @@ def test_misses_are_in_standard_errors_with_series_interpolated(page):
 
 
 def test_the_fits_table_marks_bounds_and_failures(page):
-    assert ["start_2 (best)", "1", "1.00e-4", "1.00 | on bound", "1981.26", "60.0%"] in page.rows
+    assert ["start_2 (best)", "2", "1.00e-4", "1.00 | on bound", "1981.26", "60.0%"] in page.rows
     assert ["start_4", "–", "failed", "0.200", "1977.00", "– | no value"] in page.rows
 
 
 def test_each_target_and_pair_is_drawn(page):
-    curve, dots, pairs, course, by_fit = page.figure_texts
-    assert "level (%)" in curve and "paper (baseline)" in curve and "Other fits" in curve
+    course, by_fit, curve, dots, pairs = page.figure_texts
+    assert "level (%)" in curve and "paper (baseline)" in curve and "Other optima" in curve
     assert "cut" in dots and "beta" in pairs and "t0" in pairs
     assert "start_2 (best)" in course and "start_3" in by_fit
+
+
+def test_starts_that_ended_together_are_shown_once(page):
+    assert "start_1" not in " ".join([page.text, *page.figure_texts])
+    assert ["start_3", "1", "0.0100 | not converged"] in [row[:3] for row in page.rows]
 
 
 @pytest.mark.parametrize(

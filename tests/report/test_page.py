@@ -47,7 +47,7 @@ def test_users_text_stays_text(tmp_path, name):
     assert [text.count(shown) >= 2 for text in page.figure_texts[:2]] == [True, True]
     assert f"Commonest error: {shown}" in page.terminal
     drawn = [path for path in files(tmp_path) if path.endswith(".svg")]
-    assert len(drawn) == 3 and all(
+    assert len(drawn) == 5 and all(
         re.fullmatch(r"out/figures/[a-z0-9_][a-z0-9_-]*\.svg", path) for path in drawn
     )
 
@@ -75,7 +75,12 @@ def test_stale_figures_and_tables_go(tmp_path):
     assert (tmp_path / "published.csv").exists()
     (tmp_path / "figures" / "mine.pdf").touch()
     Page(plain(tmp_path, "Other"))
-    assert sorted(files(tmp_path / "figures")) == ["mine.pdf", "other-2.svg", "other.svg"]
+    assert sorted(files(tmp_path / "figures")) == [
+        "headline-level.svg",
+        "mine.pdf",
+        "other-2.svg",
+        "other.svg",
+    ]
     assert not (tmp_path / "published.csv").exists()
 
 

@@ -111,8 +111,8 @@ def test_published_figures_are_judged_by_their_tolerance_or_range(tmp_path):
     page = Page(results)
     assert ["cut", "58%", "60.0%", "+2.0 points", "differs (±1)", "Smith"] in page.rows
     assert (
-        "Of 10 figures compared, 4 agree, 3 differ, 1 has no tolerance to judge by and 2 could not be computed. "
-        "The widest miss is +5.0 points (level at time 2000.5; a)."
+        "Of 10 figures compared, 4 are reproduced, 3 differ, 1 has no tolerance to judge by and 2 could not be "
+        "computed. The widest miss is +5.0 points (level at time 2000.5; a)."
     ) in page.terminal
     assert "1 of the 2 scenario runs failed (50%). They belong to broken." in page.terminal
     assert list(pd.read_csv(tmp_path / "published.csv")["agreement"]) == list(table["agreement"])

@@ -74,6 +74,8 @@ class Picture:
     wide: bool = False
     role: Role = ""
     """What it could show on the first screen."""
+    height: float = 0.0
+    """In inches."""
 
     @cached_property
     def svg(self) -> bytes:

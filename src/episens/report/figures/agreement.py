@@ -63,7 +63,9 @@ def agreement_plot(labels: Labels, table: pd.DataFrame) -> list[Picture]:
         return []
     units = [labels.unit(output) for output in rows["output"]]
     values = [
-        name for name in rows if str(name).startswith(("published", "computed", "assumed_l", "assumed_h"))
+        str(name)
+        for name in rows
+        if str(name).startswith(("published", "computed", "assumed_l", "assumed_h"))
     ]
     rows[values] = rows[values].mul([unit.scale for unit in units], axis=0)
     rows["published"] = rows["published"].fillna((rows["published_low"] + rows["published_high"]) / 2)

@@ -165,7 +165,7 @@ class Chart:
         self._frame.write(title, (EDGE, height - EDGE), 9, "left", weight="bold")
         self._place(top, height)
         self._label_rows(height - top)
-        return Picture(name, self.title, self._draw, caption, self.width > 1.3 * NARROW, role)
+        return Picture(name, self.title, self._draw, caption, self.width > 1.3 * NARROW, role, height)
 
     def _draw(self, suffix: str) -> bytes:
         content = io.BytesIO()

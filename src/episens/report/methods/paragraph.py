@@ -62,6 +62,12 @@ def _calibration(source: Stored, section: Calibration) -> Iterator[str]:
         f"to {data} by the {loss}."
     )
     yield _averaged(replicates)
+    if emulator := source.calibration.get("emulator"):
+        yield (
+            f"The search used a Gaussian-process emulator [Rasmussen 2006] of {count(emulator['runs'], 'model run')}, "
+            f"placed in {count(emulator['waves'], 'wave')} of history matching [Andrianakis 2015], and was checked "
+            "against further runs of the model at the answer."
+        )
     if section.optimises:
         optima = count(len(source.calibration["optima"]), "distinct optimum", "distinct optima")
         optimiser = section.optimiser_for(bool(source.model.get("stochastic")))
@@ -140,7 +146,7 @@ def _sensitivity(source: Stored, section: Sensitivity) -> Iterator[str]:
             drawn = f"{size:,} parameter sets supplied in {section.design.file}"
         drawn += f" on {section.levels} levels" * bool(DESIGNS[design].steps)
         drawn += f" ({points:,} parameter sets)" * (points != size)
-        methods = [m for m in section.methods if section.design_of(m) == design]
+        methods = [m for m in section.decomposing if section.design_of(m) == design]
         if direct := [method for method in methods if method not in section.emulated]:
             yield f"From {drawn} we estimated {_named(section, direct)}."
         if emulated := [method for method in methods if method in section.emulated]:
@@ -154,8 +160,8 @@ def _sensitivity(source: Stored, section: Sensitivity) -> Iterator[str]:
         yield "The analysis was repeated at each distinct good fit."
     if section.precision:
         yield f"These sizes were reached by doubling, aiming at intervals no wider than {literal(section.precision)}."
-    if set(section.methods).difference(section.emulated):
-        most = "up to " * any(METHODS[method].slow for method in section.methods)
+    if set(section.decomposing).difference(section.emulated):
+        most = "up to " * any(METHODS[method].slow for method in section.decomposing)
         yield f"Bootstrap 95% intervals used {most}{section.resamples:,} resamples."
 
 
@@ -205,8 +211,10 @@ def _software(source: Stored) -> str:
 
     used = {"SciPy"}
     if section:
-        used |= {METHODS[method].library for method in section.methods}
+        used |= {METHODS[method].library for method in section.decomposing}
         used |= {"scikit-learn"} if section.emulated else set()
+    if source.study.calibration and source.calibration.get("emulator"):
+        used.add("scikit-learn")
     libraries = [f"{versioned(name)} [{work}]" for name, work in _LIBRARIES.items() if name in used]
     tools = listing([f"{versioned('Snakemake')} [Mölder 2021]", *libraries])
     return (

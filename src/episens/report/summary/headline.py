@@ -1,6 +1,7 @@
 """What the study found for each headline output, in sentences and as a number with its interval."""
 
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -58,6 +59,9 @@ class Headline:
         section = self.source.study.sensitivity
         return self.source.labels.case(section.scenario) if section and section.scenario else ""
 
+    def _row(self, name: str) -> Any:
+        return self.valued.loc[name]
+
     def place(self, name: str) -> str:
         if self.design == "fits":
             return "at the best fit" if name == self.source.calibration["best"] else f"at the set “{name}”"
@@ -74,7 +78,7 @@ class Headline:
         if len(self.valued) <= MOST_CITED and not self.source.study.report.scenario:
             cited = [name for name in self.valued.index if name in self.source.study.scenarios] or cited
         kind = interval_name(self.source, self.design)
-        parts = [joined(_mean(self.unit, self.valued.loc[name], kind), self.place(name)) for name in cited]
+        parts = [joined(_mean(self.unit, self._row(name), kind), self.place(name)) for name in cited]
         rest = _extremes(self.source, self.unit, self.cases) if len(cited) < len(self.cases) else ""
         return joined(f"{listing(parts)}." if parts else "", rest)
 
@@ -101,7 +105,7 @@ class Headline:
         """One number, under which each interval says what it covers."""
         unit, value, details = self.unit, "", []
         if self.central:
-            row = self.valued.loc[self.central]
+            row = self._row(self.central)
             value, ends = unit.cell(row["mean"]), interval(row, unit.cell)
             details = [ends and f"{interval_name(self.source, self.design)} {ends}", shortfall(row)]
             details += [self.place(self.central), *self._differences(self.central)]

@@ -81,7 +81,9 @@ def _counts(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     if (values % 1 == 0).all() and high - low < 3 * _BINS:
         return np.histogram(values, np.arange(np.floor(low) - 0.5, high + 1.5))
     ends = (low, high) if high > low else (values.min(), values.max())
-    return np.histogram(values, np.linspace(*ends, 1 + int(np.clip(np.sqrt(len(values)), 6, _BINS))))
+    return np.histogram(
+        values, np.linspace(ends[0], ends[1], 1 + int(np.clip(np.sqrt(len(values)), 6, _BINS)))
+    )
 
 
 def _rows(headline: Headline, name: str, values: pd.Series, cases: pd.DataFrame, fits: pd.Series) -> Picture:
@@ -158,7 +160,8 @@ def leaders(analysis: Analysis) -> list[Picture]:
         return []
     ranked, labels = analysis.ranked(key), analysis.source.labels
     top = ranked[:MOST_DRIVERS]
-    marks = Marks("", *(analysis.scale(key) * top[column] for column in ("estimate", "low", "high")))
+    scaled = analysis.scale(key) * top[["estimate", "low", "high"]]
+    marks = Marks("", scaled["estimate"], scaled["low"], scaled["high"])
     chart = row_chart(
         f"What drives the result: {analysis.title}",
         [(name, labels.description(name)) for name in top.index],

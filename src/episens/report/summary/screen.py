@@ -8,6 +8,7 @@ from episens.report.summary.pictures import answer, leaders
 from episens.report.wording import joined
 
 PICTURES, MOST_DOUBTS = 3, 2
+_TALLEST = 4.8  # inches
 
 
 def _pictures(shown: list[Headline], sections: Sequence[Section]) -> list[Picture]:
@@ -17,10 +18,16 @@ def _pictures(shown: list[Headline], sections: Sequence[Section]) -> list[Pictur
     def having(role: str) -> list[Picture]:
         return [picture for picture in drawn if picture.role == role][:1]
 
-    first = having("choice") or next(filter(None, map(answer, shown)), [])
+    spare = [each for each in drawn if each.role == "own" and not each.wide and each.height <= _TALLEST]
+    # A headline series is drawn already if the study asks for no figures of its own.
+    by_default = any(
+        headline.time is not None and not headline.draws and not headline.source.study.report.figures
+        for headline in shown[:1]
+    )
+    first = having("choice") or spare[:by_default] or next(filter(None, map(answer, shown)), [])
     analysed = (leaders(headline.analysis) for headline in shown if headline.analysis)
     last = having("worth") or next(filter(None, analysed), [])
-    spare = [picture for picture in drawn if picture.role == "own" and not picture.wide]
+    spare = [each for each in spare if each not in first]
     middle = [*having("fit"), *having("published"), *spare][: PICTURES - len(first) - len(last)]
     return [*first, *middle, *last]
 

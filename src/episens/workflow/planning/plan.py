@@ -43,6 +43,8 @@ PRODUCTS: dict[str, list[str]] = {
         "decision.csv",
         "record",
         "figures/*.svg",
+        "figures/pdf",
+        "figures/png",
     ],
 }
 """What the steps that belong to no design write, from the study's results folder."""

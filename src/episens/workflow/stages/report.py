@@ -1,5 +1,6 @@
 """Write the record of what was done, and the report."""
 
+import gc
 import os
 import platform
 import shutil
@@ -74,5 +75,6 @@ def main(plan: Plan, study: Study, results: Path, baseline: dict[str, Any], ledg
     for design in plan.designs:
         require_few_failures(study, results, design)
     _write_provenance(plan, study, results, baseline, ledger)
+    gc.disable()  # every figure is kept until the job ends, so collections would take time and free nothing
     lines = write_report(load(results))
     write_text(results / SUMMARY, "".join(f"{line}\n" for line in lines))
