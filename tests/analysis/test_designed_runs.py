@@ -37,10 +37,12 @@ def test_offset_and_scale_change_no_unitless_index(tmp_path):
         return {"y": y, "offset": y + 1e6, "small": y * 1e-9, "tiny": y * 1e-200, "huge": y * 1e200}
 
     indices = run(tmp_path, model, UNIT, ALL, SMALL, second_order=True).indices
+    shifted = (indices["output"] == "offset") & (indices["statistic"] == "intercept")
+    indices.loc[shifted, NUMBERS] -= 1e6
     plain = indices.query("output == 'y'")
     assert plain[NUMBERS].notna().all(axis=None) and set(plain["method"]) == set(ALL)
     assert ((plain["low"] <= plain["estimate"]) & (plain["estimate"] <= plain["high"])).all()
-    has_units = plain["statistic"].isin(["coefficient", "mu_star", "sigma"]).to_numpy()[:, None]
+    has_units = plain["statistic"].isin(["coefficient", "intercept", "mu_star", "sigma"]).to_numpy()[:, None]
     for name, scale in {"offset": 1, "small": 1e-9, "tiny": 1e-200, "huge": 1e200}.items():
         found = indices.loc[indices["output"] == name, NUMBERS].to_numpy() / np.where(has_units, scale, 1)
         assert found == pytest.approx(plain[NUMBERS].to_numpy(), abs=1e-7)

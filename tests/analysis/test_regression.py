@@ -49,7 +49,11 @@ def test_coefficients_and_their_intervals_are_those_of_hc3():
     frame = with_category(correlated())
     fit = ols(frame, list(frame.columns.drop("y"))).fit(cov_type="HC3", use_t=True)
     indices = analyse(frame, "y", methods="linear")
-    expected = pd.concat([fit.params, fit.conf_int()], axis=1).drop("const")
+    expected = pd.concat([fit.params, fit.conf_int()], axis=1)
+    assert pick(indices, "linear", "intercept").loc["", NUMBERS].tolist() == pytest.approx(
+        expected.loc["const"].tolist()
+    )
+    expected = expected.drop("const")
     assert pick(indices, "linear", "coefficient").loc[expected.index, NUMBERS].values == pytest.approx(
         expected.values
     )

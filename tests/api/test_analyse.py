@@ -40,7 +40,8 @@ def test_row_order_changes_nothing_and_zero_is_a_seed(frame, decimals):
 def test_an_inputs_offset_and_scale_change_no_unitless_index(frame):
     moved = frame.assign(a=frame["a"] * 1e-9, b=frame["b"] + 1e6)
     before, after = (
-        analyse(f, "y", methods=ANY_SAMPLE).query("statistic != 'coefficient'") for f in (frame, moved)
+        analyse(f, "y", methods=ANY_SAMPLE).query("statistic not in ['coefficient', 'intercept']")
+        for f in (frame, moved)
     )
     assert after[NUMBERS].values == pytest.approx(before[NUMBERS].values, abs=1e-7)
 
@@ -56,7 +57,7 @@ def test_a_constant_input_is_undefined_and_leaves_the_others_alone(frame):
 def test_collinear_inputs_are_undefined_unless_grouped(frame):
     tangled = frame.eval("d = a - 2 * b")
     indices = analyse(tangled, "y", methods=ANY_SAMPLE)
-    lost = indices["parameter"].isin(["a", "b", "d"])
+    lost = indices["parameter"].isin(["a", "b", "d"]) | (indices["statistic"] == "intercept")
     assert list(indices["estimate"].isna()) == list(lost)
     assert set(indices.loc[lost, "note"]) == {"undefined: a, b and d are collinear"}
     plain = analyse(frame, "y", groups={"g": "a,b"})

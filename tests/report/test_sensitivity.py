@@ -36,6 +36,7 @@ def page(tmp_path_factory):
         indices("linear", "standardised", "cut", {"a": 0.8, "b": -0.4, "c=wet": 0.0}),
         indices("linear", "coefficient", "cut", {"a": 0.25, "b": -0.125, "c=wet": 0.0}),
         indices("linear", "r2", "cut", {"": 0.8}),
+        indices("linear", "intercept", "cut", {"": 0.4}),
         indices("noise", "share", "cut", {"": 0.3}),
         indices("sobol", "total", "flat", dict.fromkeys("abc", NAN), note="undefined: flat is constant"),
         *(indices("prcc", "prcc", "level", {"a": -t / 10, "b": 0.5}, time=t) for t in (1.0, 8.0, 9.0)),
@@ -73,6 +74,7 @@ def test_findings(page, sentence):
 
 def test_coefficients_of_a_proportion_are_in_points(page):
     assert ["a | Uptake", "25.0 | 24.0 to 26.0", "0.80 | 0.79 to 0.81"] in page.rows
+    assert "The intercept is 40.0% (95% interval 39.0% to 41.0%)." in page.text
     assert ["a | Uptake", "70.0% | 69.0% to 71.0%", "60.0% | 59.0% to 61.0%"] in page.rows
     assert ["a:b", "10.0% | 9.0% to 11.0%"] in page.rows
     assert "R² is 80.0% (95% interval 79.0% to 81.0%)" in page.text

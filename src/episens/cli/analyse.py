@@ -94,7 +94,7 @@ def _table(indices: "pd.DataFrame") -> Iterator[str]:
     """One output's indices, a block for each statistic, largest first."""
     width = max(len("parameter"), *map(len, indices["parameter"]))
     for (output, method, statistic), rows in indices.groupby(["output", "method", "statistic"], sort=False):
-        unitless = statistic != "coefficient"
+        unitless = statistic not in ("coefficient", "intercept")
         if unitless:
             rows = rows.sort_values("estimate", key=lambda x: -x.abs().round(9), kind="stable")
         yield f"\n{output}: {method}" + ("" if statistic == method else f" {statistic}")

@@ -18,7 +18,7 @@ from episens.study.declarations import Method, Statistic
 
 def layout(sample: Sample) -> dict[str, list[str]]:
     labels = [label for variable in sample.inputs for label in _labels(variable)]
-    return {"coefficient": labels, "standardised": sample.names, "r2": [""]}
+    return {"coefficient": labels, "intercept": [""], "standardised": sample.names, "r2": [""]}
 
 
 def _labels(variable: Variable) -> list[str]:
@@ -35,7 +35,13 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
     yield Index("r2", "", r2[0], low, (high + ROUNDING).clip(max=1), model.note)
     yield model.fit(r2[0])
 
-    margins = _margins(model, y, slopes[0])
+    origin = -model.means / model.spread
+    margins = _margins(model, y, slopes[0], origin)
+    if model.tangles:
+        yield undefined("intercept", "", next(iter(model.collinear.values())))
+    else:
+        intercept, margin = outputs.mean(axis=0) + origin @ slopes[0] * spread, margins[-1] * spread
+        yield Index("intercept", "", intercept, intercept - margin, intercept + margin)
     problems = model.collinear | sample.unusable
     for variable in sample.inputs:
         reason = problems.get(variable.name)
@@ -54,8 +60,8 @@ def estimate(sample: Sample, outputs: np.ndarray) -> Iterator[Index]:
         )
 
 
-def _margins(model: Regression, y: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    """Half the widths of the intervals, in standardised units."""
+def _margins(model: Regression, y: np.ndarray, slopes: np.ndarray, origin: np.ndarray) -> np.ndarray:
+    """Half the widths of the intervals, in standardised units: each slope's, then the fit's at `origin`."""
     influence = model.matrix @ model.inverse[0] / model.size
     free = 1 - 1 / model.size - np.einsum("ij,ij->i", influence, model.matrix)
     residuals = y - model.matrix @ slopes
@@ -63,7 +69,9 @@ def _margins(model: Regression, y: np.ndarray, slopes: np.ndarray) -> np.ndarray
     variances = (residuals / free.clip(min=1e-8)[:, None]) ** 2
     # A row alone in its category is fitted exactly, and says nothing of its own error.
     variances[free <= 1e-8] = (residuals**2).sum(axis=0) / freedom
-    return t_quantile(freedom) * np.sqrt(np.square(influence, out=influence).T @ variances) + ROUNDING
+    at_origin = np.square(1 / model.size + influence @ origin) @ variances
+    squares = np.vstack([np.square(influence, out=influence).T @ variances, at_origin])
+    return t_quantile(freedom) * np.sqrt(squares) + ROUNDING
 
 
 def _standardised(model: Regression, slopes: np.ndarray, columns: list[int]) -> Index:

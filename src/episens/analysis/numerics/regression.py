@@ -45,13 +45,14 @@ class Regression:
         self.size = len(inputs[0].values)
         terms, matrix = _columns(inputs, ranked)
         require(self.size, len(terms) + SPARE_ROWS)
+        means = matrix.mean(axis=0)
         matrix, spread = standardise(matrix)
         correlations = matrix.T @ matrix / self.size
         kept, self.tangles = _basis(correlations, terms)
         self._observed = correlations[np.ix_(kept, kept)]
         self.terms = [terms[column] for column in kept]
         self.matrix = matrix if len(kept) == len(terms) else matrix[:, kept]
-        self.spread = spread[kept]
+        self.means, self.spread = means[kept], spread[kept]
         affordable = max(50, _MATRIX_CELLS // len(kept) ** 2)
         self.resamples, self._bundles, self._seed = min(resamples, affordable), min(1024, affordable), seed
         self.note = f"interval from {self.resamples} resamples" if self.resamples < resamples else ""

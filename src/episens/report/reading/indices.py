@@ -1,7 +1,7 @@
 """The sensitivity indices by output, and the sentences and verdicts that sum them up."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -67,13 +67,13 @@ class Analysis:
         """The statistic that ranks the inputs."""
         return next((key for key in STATISTICS if key[1] == METHODS[key[0]].main and self.defined(key)), None)
 
-    def whole(self, key: Key) -> str:
-        """A share that belongs to no one input, such as R², with its interval; empty if there is none."""
+    def whole(self, key: Key, show: Callable[[float], str] = percent) -> str:
+        """A statistic that belongs to no one input, such as R², with its interval; empty if there is none."""
         if not self.defined(key):
             return ""
         row = self.tables[key].iloc[0]
-        interval = between(row["low"], row["high"], percent)
-        return percent(row["estimate"]) + (f" (95% interval {interval})" if interval else "")
+        interval = between(row["low"], row["high"], show)
+        return show(row["estimate"]) + (f" (95% interval {interval})" if interval else "")
 
     def scale(self, key: Key) -> float:
         return {"share": 100.0, "unitless": 1.0, "output": self.unit.scale}[STATISTICS[key].kind]

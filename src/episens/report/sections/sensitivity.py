@@ -143,9 +143,13 @@ def _tables(analysis: Analysis) -> list[Table]:
     if analysis.lead is None:
         return []
     explained = analysis.whole(("linear", "r2"))
+    intercept = analysis.whole(("linear", "intercept"), analysis.unit.prose)
+    fit = joined(
+        f"R² is {explained}." if explained else "", f"The intercept is {intercept}." if intercept else ""
+    )
     present = [key for key in STATISTICS if key in analysis.tables]
     parts = [
-        ([key for key in present[::-1] if key[0] == "linear"], f"R² is {explained}." if explained else ""),
+        ([key for key in present[::-1] if key[0] == "linear"], fit),
         ([key for key in present if key[0] != "linear" and key != _PAIRS], ""),
         ([key for key in present if key == _PAIRS], ""),
     ]
