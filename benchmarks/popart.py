@@ -58,9 +58,11 @@ def measure() -> Iterator[Row]:
     process = draws(PROCESS, 4096)
     trial = best_seconds(lambda: popart(outputs=TRIAL_OUTPUTS, **process)) / 4096
     yield Row("A three-year PopART trial of three arms, sharing its history", duration(trial))
-    call = best_seconds(lambda: ours(table[:7]), repeats=500)
-    result = f"{duration(call)}, where 7 runs of a large batch take {duration(7 * seconds)}"
-    yield Row("A PopART call with an optimiser's 7 runs", result, "0.5 ms", call <= 0.5e-3)
+    call = float(np.median([best_seconds(lambda: ours(table[:7]), repeats=1) for _ in range(500)]))
+    result = (
+        f"{duration(call)} (the median of 500), where 7 runs of a large batch take {duration(7 * seconds)}"
+    )
+    yield Row("A PopART call of 7 runs", result, "0.5 ms", call <= 0.5e-3)
 
 
 if __name__ == "__main__":
