@@ -4,4 +4,5 @@ studies:
   - popart_south_africa
   - cremin_kzn
   - blaizot_kzn
+  - blaizot_estimated
   - stdsim_hlabisa

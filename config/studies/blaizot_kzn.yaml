@@ -43,42 +43,49 @@ grids:
         {treatment_women_15_24: 0.5, treatment_women_25_34: 0.5, treatment_women_35_59: 0.5,
          treatment_men_15_24: 0.5, treatment_men_25_34: 0.5, treatment_men_35_59: 0.5}
 
-sensitivity:  # every range is assumed: rates from half to 1.5 times their defaults, and treatment to twice
+assumptions:  # rates run from half to 1.5 times their defaults, and treatment to twice
+  samples: 100
+  parameters:
+    below_500: [0.3, 0.6]
+    <<: &assumed
+      epsilon: [0, 0.2]
+      gamma_circumcision: [0.3, 0.55]
+      gamma_prep: [0.1, 0.6]
+      scale_up: {dist: integer, low: 3, high: 5}
+      immunosuppression_women_15_24: [0.105, 0.315]
+      immunosuppression_women_25_34: [0.105, 0.315]
+      immunosuppression_women_35_59: [0.105, 0.315]
+      immunosuppression_men_15_24: [0.105, 0.315]
+      immunosuppression_men_25_34: [0.105, 0.315]
+      immunosuppression_men_35_59: [0.105, 0.315]
+      treatment_women_15_24: [0.125, 0.5]
+      treatment_women_25_34: [0.125, 0.5]
+      treatment_women_35_59: [0.125, 0.5]
+      treatment_men_15_24: [0.125, 0.5]
+      treatment_men_25_34: [0.125, 0.5]
+      treatment_men_35_59: [0.125, 0.5]
+      infection_women_15_24: [0.0152, 0.0457]
+      infection_women_25_34: [0.0103, 0.0309]
+      infection_women_35_59: [0.0053, 0.0159]
+      infection_men_15_24: [0.00445, 0.0134]
+      infection_men_25_34: [0.0028, 0.0084]
+      infection_men_35_59: [0.0011, 0.0033]
+      aids_ratio_women_15_24: [15, 45]
+      aids_ratio_women_25_34: [13.5, 40.5]
+      aids_ratio_women_35_59: [7, 21]
+      aids_ratio_men_15_24: [14, 42]
+      aids_ratio_men_25_34: [8.5, 25.5]
+      aids_ratio_men_35_59: [6.5, 19.5]
+
+sensitivity:
   scenario: combined
   outputs: [reduction_4y, reduction_10y, further_reduction_4y, further_reduction_10y]
   methods: [lmg, sobol]
   samples: {lhs: 1000, sobol: 512}
   parameters:
-    epsilon: [0, 0.2]
-    gamma_circumcision: [0.3, 0.55]
-    gamma_prep: [0.1, 0.6]
+    <<: *assumed
     mortality_share: [0, 0.5]
     dropout: [0, 0.05]
-    scale_up: {dist: integer, low: 3, high: 5}
-    immunosuppression_women_15_24: [0.105, 0.315]
-    immunosuppression_women_25_34: [0.105, 0.315]
-    immunosuppression_women_35_59: [0.105, 0.315]
-    immunosuppression_men_15_24: [0.105, 0.315]
-    immunosuppression_men_25_34: [0.105, 0.315]
-    immunosuppression_men_35_59: [0.105, 0.315]
-    treatment_women_15_24: [0.125, 0.5]
-    treatment_women_25_34: [0.125, 0.5]
-    treatment_women_35_59: [0.125, 0.5]
-    treatment_men_15_24: [0.125, 0.5]
-    treatment_men_25_34: [0.125, 0.5]
-    treatment_men_35_59: [0.125, 0.5]
-    infection_women_15_24: [0.0152, 0.0457]
-    infection_women_25_34: [0.0103, 0.0309]
-    infection_women_35_59: [0.0053, 0.0159]
-    infection_men_15_24: [0.00445, 0.0134]
-    infection_men_25_34: [0.0028, 0.0084]
-    infection_men_35_59: [0.0011, 0.0033]
-    aids_ratio_women_15_24: [15, 45]
-    aids_ratio_women_25_34: [13.5, 40.5]
-    aids_ratio_women_35_59: [7, 21]
-    aids_ratio_men_15_24: [14, 42]
-    aids_ratio_men_25_34: [8.5, 25.5]
-    aids_ratio_men_35_59: [6.5, 19.5]
   groups:
     immunosuppression_rates: [immunosuppression_women_15_24, immunosuppression_women_25_34, immunosuppression_women_35_59,
       immunosuppression_men_15_24, immunosuppression_men_25_34, immunosuppression_men_35_59]
@@ -97,7 +104,7 @@ report:
     - >-
       The paper's estimated rates are not in its appendix. Ours are derived from other reports of the same
       survey, or assumed, and none was fitted to the published tables. So compare the order of the scenarios,
-      and expect their sizes to differ.
+      and expect their sizes to differ. The study blaizot_estimated fits them to part of the tables.
     - >-
       Targets are for ages 15-24, 25-34 and 35-59, and are reached after four years. ART coverage is among the
       eligible, and PrEP is for women. At the survey, 26%, 21% and 19% of men are circumcised.
@@ -170,134 +177,134 @@ report:
       caption: Coverage is among the eligible, so it starts lower where eligibility is wider.
 
 published:
-  - {scenario: no_change, output: reduction_4y, value: 0.24, <<: &abstract {source: Blaizot 2017 abstract, tolerance: 0.005}}
-  - {scenario: art_500, output: further_reduction_4y, value: 0.08, <<: *abstract}
-  - {scenario: art_500, output: further_reduction_10y, value: 0.2, <<: *abstract}
-  - {scenario: art_all, output: further_reduction_4y, value: 0.15, <<: *abstract}
-  - {scenario: art_all, output: further_reduction_10y, value: 0.34, <<: *abstract}
-  # Table S1. Each range is compared with both ends of ours.
+  - {<<: &abstract {source: Blaizot 2017 abstract, tolerance: 0.005},
+     scenario: no_change, output: reduction_4y, value: 0.24}
+  - {<<: *abstract, scenario: art_500, output: further_reduction_4y, value: 0.08}
+  - {<<: *abstract, scenario: art_500, output: further_reduction_10y, value: 0.2}
+  - {<<: *abstract, scenario: art_all, output: further_reduction_4y, value: 0.15}
+  - {<<: *abstract, scenario: art_all, output: further_reduction_10y, value: 0.34}
+  # Table S1 prints ranges. Their low ends are for a mortality share of 0.1, and their high ends for 0.5.
   - {<<: &s1 {source: Blaizot 2017 Table S1, tolerance: 0.005},
-     scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y, low: 0.24, high: 0.29}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_men, low: 0.12, high: 0.17}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_women, low: 0.27, high: 0.32}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_15_24, low: 0.31, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_25_34, low: 0.29, high: 0.34}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_35_59, low: 0.18, high: 0.23}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y, low: 0.24, high: 0.29}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_men, low: 0.12, high: 0.17}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_women, low: 0.27, high: 0.32}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_15_24, low: 0.31, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_25_34, low: 0.29, high: 0.34}
-  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_35_59, low: 0.18, high: 0.23}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y, low: 0.3, high: 0.35}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_men, low: 0.24, high: 0.28}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_women, low: 0.31, high: 0.35}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_15_24, low: 0.35, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_25_34, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_35_59, low: 0.27, high: 0.31}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y, low: 0.3, high: 0.35}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_men, low: 0.24, high: 0.28}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_women, low: 0.31, high: 0.35}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_15_24, low: 0.35, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_25_34, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_35_59, low: 0.27, high: 0.31}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y, low: 0.33, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_men, low: 0.33, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_women, low: 0.32, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_15_24, low: 0.38, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_25_34, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_35_59, low: 0.27, high: 0.32}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y, low: 0.33, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_men, low: 0.33, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_women, low: 0.32, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_15_24, low: 0.38, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_25_34, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_35_59, low: 0.27, high: 0.32}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y, low: 0.31, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_men, low: 0.26, high: 0.3}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_women, low: 0.31, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_15_24, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_25_34, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_35_59, low: 0.28, high: 0.32}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y, low: 0.31, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_men, low: 0.26, high: 0.3}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_women, low: 0.31, high: 0.36}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_15_24, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_25_34, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_35_59, low: 0.28, high: 0.32}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_men, low: 0.33, high: 0.37}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_women, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_15_24, low: 0.4, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_25_34, low: 0.4, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_35_59, low: 0.34, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_men, low: 0.33, high: 0.37}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_women, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_15_24, low: 0.4, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_25_34, low: 0.4, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_35_59, low: 0.34, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_men, low: 0.41, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_women, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_15_24, low: 0.43, high: 0.46}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_25_34, low: 0.43, high: 0.47}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_35_59, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_men, low: 0.41, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_women, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_15_24, low: 0.43, high: 0.46}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_25_34, low: 0.43, high: 0.47}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_35_59, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y, low: 0.37, high: 0.41}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_men, low: 0.36, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_women, low: 0.35, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_15_24, low: 0.41, high: 0.45}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_25_34, low: 0.41, high: 0.45}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_35_59, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y, low: 0.37, high: 0.41}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_men, low: 0.36, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_women, low: 0.35, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_15_24, low: 0.41, high: 0.45}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_25_34, low: 0.41, high: 0.45}
-  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_35_59, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_men, low: 0.34, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_women, low: 0.4, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_15_24, low: 0.45, high: 0.49}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_25_34, low: 0.43, high: 0.46}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_35_59, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_men, low: 0.34, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_women, low: 0.4, high: 0.44}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_15_24, low: 0.45, high: 0.49}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_25_34, low: 0.43, high: 0.46}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_35_59, low: 0.35, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y, low: 0.43, high: 0.47}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_men, low: 0.35, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_women, low: 0.44, high: 0.48}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_15_24, low: 0.51, high: 0.54}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_25_34, low: 0.45, high: 0.49}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_35_59, low: 0.36, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y, low: 0.43, high: 0.47}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_men, low: 0.35, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_women, low: 0.44, high: 0.48}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_15_24, low: 0.51, high: 0.54}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_25_34, low: 0.45, high: 0.49}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_35_59, low: 0.36, high: 0.39}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_men, low: 0.34, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_women, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_15_24, low: 0.44, high: 0.48}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_25_34, low: 0.43, high: 0.47}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_35_59, low: 0.36, high: 0.4}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_men, low: 0.34, high: 0.38}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_women, low: 0.39, high: 0.43}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_15_24, low: 0.44, high: 0.48}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_25_34, low: 0.43, high: 0.47}
-  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_35_59, low: 0.36, high: 0.4}
-  # Table S2
+     scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y, value: 0.24}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_men, value: 0.12}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_women, value: 0.27}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_15_24, value: 0.31}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_25_34, value: 0.29}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.1", output: reduction_4y_35_59, value: 0.18}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y, value: 0.29}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_men, value: 0.17}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_women, value: 0.32}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_15_24, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_25_34, value: 0.34}
+  - {<<: *s1, scenario: "s1/plan=no_change,mortality_share=0.5", output: reduction_4y_35_59, value: 0.23}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y, value: 0.3}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_men, value: 0.24}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_women, value: 0.31}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_15_24, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_25_34, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.1", output: reduction_4y_35_59, value: 0.27}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_men, value: 0.28}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_women, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_15_24, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_25_34, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_500,mortality_share=0.5", output: reduction_4y_35_59, value: 0.31}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y, value: 0.33}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_men, value: 0.33}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_women, value: 0.32}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_15_24, value: 0.38}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_25_34, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.1", output: reduction_4y_35_59, value: 0.27}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y, value: 0.38}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_men, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_women, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_15_24, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_25_34, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_70,mortality_share=0.5", output: reduction_4y_35_59, value: 0.32}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y, value: 0.31}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_men, value: 0.26}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_women, value: 0.31}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_15_24, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_25_34, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.1", output: reduction_4y_35_59, value: 0.28}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_men, value: 0.3}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_women, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_15_24, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_25_34, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_500_vmmc_35,mortality_share=0.5", output: reduction_4y_35_59, value: 0.32}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_men, value: 0.33}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_women, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_15_24, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_25_34, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.1", output: reduction_4y_35_59, value: 0.34}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_men, value: 0.37}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_women, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_15_24, value: 0.44}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_25_34, value: 0.44}
+  - {<<: *s1, scenario: "s1/plan=art_all,mortality_share=0.5", output: reduction_4y_35_59, value: 0.38}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_men, value: 0.41}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_women, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_15_24, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_25_34, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.1", output: reduction_4y_35_59, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_men, value: 0.44}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_women, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_15_24, value: 0.46}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_25_34, value: 0.47}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_70,mortality_share=0.5", output: reduction_4y_35_59, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y, value: 0.37}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_men, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_women, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_15_24, value: 0.41}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_25_34, value: 0.41}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.1", output: reduction_4y_35_59, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y, value: 0.41}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_men, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_women, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_15_24, value: 0.45}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_25_34, value: 0.45}
+  - {<<: *s1, scenario: "s1/plan=art_all_vmmc_35,mortality_share=0.5", output: reduction_4y_35_59, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_men, value: 0.34}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_women, value: 0.4}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_15_24, value: 0.45}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_25_34, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.1", output: reduction_4y_35_59, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_men, value: 0.38}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_women, value: 0.44}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_15_24, value: 0.49}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_25_34, value: 0.46}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_20,mortality_share=0.5", output: reduction_4y_35_59, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_men, value: 0.35}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_women, value: 0.44}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_15_24, value: 0.51}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_25_34, value: 0.45}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.1", output: reduction_4y_35_59, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y, value: 0.47}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_men, value: 0.38}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_women, value: 0.48}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_15_24, value: 0.54}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_25_34, value: 0.49}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_40,mortality_share=0.5", output: reduction_4y_35_59, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_men, value: 0.34}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_women, value: 0.39}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_15_24, value: 0.44}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_25_34, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.1", output: reduction_4y_35_59, value: 0.36}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_men, value: 0.38}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_women, value: 0.43}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_15_24, value: 0.48}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_25_34, value: 0.47}
+  - {<<: *s1, scenario: "s1/plan=art_all_prep_15,mortality_share=0.5", output: reduction_4y_35_59, value: 0.4}
   - {<<: &s2 {source: Blaizot 2017 Table S2, tolerance: 0.005},
      scenario: "s2/plan=no_change,dropout=0.05", output: reduction_4y, value: 0.17}
   - {<<: *s2, scenario: "s2/plan=no_change,dropout=0.05", output: reduction_4y_men, value: 0.03}

@@ -1,6 +1,7 @@
 import functools
 import html
 import itertools
+import runpy
 
 import pandas as pd
 import pytest
@@ -22,6 +23,7 @@ CHAINS = [
     ("art_all", "art_all_prep_15"),
     *((art, f"{art}_vmmc_{level}") for art in ("art_500", "art_all") for level in (35, 70)),
 ]
+ESTIMATED = PATH.with_name("blaizot_estimated.yaml")
 study = functools.cache(lambda: read_study(PATH))
 
 
@@ -50,6 +52,28 @@ def test_dropout_raises_incidence_in_every_cell():
         assert (none > some).all() and (some > more).all()
 
 
+def test_the_estimated_study_fits_just_the_cells_that_it_marks_as_fitted():
+    estimated, folder = read_study(ESTIMATED), ESTIMATED.with_suffix("")
+    model = runpy.run_path(str(folder / "model.py"))["with_table_rows"]
+    values = estimated.settings | {"treatment_women": 0.6, "immunosuppression": 0.15, "aids_ratio": 0.8}
+    targets = pd.read_csv(folder / "targets.csv", index_col="output")["value"]
+    cells = model(**values)
+    run = functools.cache(lambda scenario: model(**values, **estimated.all_scenarios[scenario]))
+    marked = [each for each in estimated.published if each.basis == "fitted" and "Table" in each.source]
+    assert len(marked) == len(targets) == 48
+    assert sorted((cells[name], value) for name, value in targets.items()) == sorted(
+        (run(each.scenario)[each.output], each.value) for each in marked
+    )
+
+
+def test_both_studies_quote_the_same_figures_of_the_same_scenarios():
+    first, second = (
+        [(each.all_scenarios[figure.scenario], figure.output, figure.value) for figure in each.published]
+        for each in (study(), read_study(ESTIMATED))
+    )
+    assert first == second
+
+
 def test_a_small_copy_runs_to_a_report_with_every_published_cell(project):
     content = yaml.safe_load(PATH.read_bytes())
     content["sensitivity"] |= {
@@ -58,6 +82,7 @@ def test_a_small_copy_runs_to_a_report_with_every_published_cell(project):
         "resamples": 20,
         "outputs": ["reduction_4y"],
     }
+    content["assumptions"]["samples"] = 5
     content["report"]["outputs"] = ["reduction_4y"]
     project.set(**content)
     episens.run(project.study, cores=1, out=project.folder / "results")
