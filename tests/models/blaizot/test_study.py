@@ -82,7 +82,7 @@ def test_a_small_copy_runs_to_a_report_with_every_published_cell(project):
         "resamples": 20,
         "outputs": ["reduction_4y"],
     }
-    content["assumptions"]["samples"] = 5
+    content["assumptions"]["samples"] = 10
     content["report"]["outputs"] = ["reduction_4y"]
     project.set(**content)
     episens.run(project.study, cores=1, out=project.folder / "results")
