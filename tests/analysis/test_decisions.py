@@ -86,3 +86,9 @@ def test_too_few_draws_give_a_reason(finished):
     a = np.linspace(-1, 1, 50)[np.random.default_rng(0).permutation(50)]
     found, _ = decided({"a": a}, [0 * a, np.where(np.arange(50) < finished, a, np.nan)])
     assert found.loc["a", "note"].startswith("undefined: too few draws")
+
+
+def test_the_interval_allows_for_a_step_that_the_regression_blunts():
+    problem = benchmark.on_a_grid(benchmark.SHAPES["Threshold"])
+    value, _, high = benchmark.estimates(problem, 16_000, 0, 50)[:, -1]
+    assert value < 0.99 * problem.truth["a,b"] and high > problem.truth["a,b"]

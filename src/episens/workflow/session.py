@@ -183,7 +183,7 @@ class Session:
                 if folder not in used:
                     self._held.enter_context(workspace.lock(folder))
                 workspace.adopt(plan, folder)
-                again = options | {"retry_failed": False, "fresh": False, "real": False}
+                again: dict[str, Any] = options | {"retry_failed": False, "fresh": False, "real": False}
                 self._replan[folder] = partial(_request_plan, studies[folder], folder, **again)
                 for warning in plan.warnings * unfinished + plan.notices:
                     print(f"Warning: {plan.source}: {warning}", file=sys.stderr)

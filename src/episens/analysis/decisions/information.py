@@ -88,5 +88,8 @@ def _partial(
     moved = some[:, :, None] + np.array([columns @ smooth.errors for smooth in smooths]) + shifts[:, None]
     sampling = fitted.max(axis=0).clip(min=0).std() / np.sqrt(sample.size) * rng.normal(size=count)
     below, above = quantiles(_worth(moved) - _worth(some) + sampling, 0.025, 0.975)
+    # A smooth blunts a step, so choosing by it may gain more than it promises.
+    left = np.take_along_axis((gains - control).T - fitted, fitted.argmax(axis=0)[None], 0)[0]
+    blunted = max(0.0, float(np.mean(left * (fitted.max(axis=0) > 0))))
     # Error can only seem to make an input worth learning, so the lower end takes the longer tail.
-    return value, max(0.0, value - max(above, -below)), value + max(above, 0.0)
+    return value, max(0.0, value - max(above, -below)), value + max(above, 0.0) + blunted
