@@ -74,3 +74,11 @@ def test_seeds_follow_stream_and_replicate_alone():
     assert list(few) == [*many[0, :2], *many[1, :2], *many[0, :2]]
     assert len(set(many.ravel()) | set(model_seeds(1, np.arange(100), 50))) == 10_000
     assert many.min() >= 0 and many.max() < 2**31
+
+
+def test_outcomes_built_from_buffers_equal_arrows_own():
+    times = np.array([0.0, 1.5, 3.0])
+    rows = [{"error": "é"}, {"y:a": 1.0, "t:s": times, "v:s": times[::-1]}, {"y:a": -2.0}] * 3
+    table = outcomes.from_records(rows)
+    table.validate(full=True)
+    assert table.equals(pa.Table.from_pylist(rows, table.schema))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from episens.errors import EpisensError
 from episens.execution.processes import apart
+from episens.study.schema import Study
 from episens.workflow.planning.plan import Plan, previous_plan
 from episens.workflow.planning.planner import make_plan
 from episens.workflow.planning.recheck import Finding, recheck
@@ -35,6 +36,7 @@ def answer_request(path: str) -> int:
     """Put in the place of the request its answer: a plan, or the reason for refusing the study."""
     request = Path(path)
     asked = json.loads(request.read_bytes())
+    Study.model_rebuild()  # once, for this process and its forks
     try:
         plan_start(Path(asked.pop("study")), Path(asked.pop("results")), **asked).save(request)
     except (EpisensError, OSError) as error:
