@@ -103,7 +103,7 @@ def test_a_disk_that_takes_no_more(tmp_path, reference):
     project = slow_study(tmp_path)
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
     said = project.call("episens", "run", "study.yaml", "--cores", "2", ok=False, preexec_fn=limit)
     assert "File too large; make room" in said

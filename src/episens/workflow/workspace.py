@@ -82,7 +82,10 @@ def adopt(plan: Plan, results: Path) -> None:
     if plan.generation != (previous.generation if (previous := previous_plan(results)) else ""):
         for folder in (RUNS, WITNESSES, COMPILED):  # no later plan can reach them
             _remove(results / folder)
-    plan.save(results / PLAN)
+    try:
+        plan.save(results / PLAN)
+    except OSError as error:
+        raise EpisensError(disk_trouble(results) or str(error)) from None
 
 
 def disk_trouble(results: Path) -> str | None:
