@@ -25,7 +25,12 @@ class Verification:
 
 
 def table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: float) -> Iterator[str]:
-    """How `new` differs from `old`. Numbers may differ by `tolerance`, relatively. Added columns do not count."""
+    """How `new` differs from `old`. Numbers may differ by `tolerance`, relatively.
+
+    Columns and statistics that a later version added do not count.
+    """
+    if len(old) and "statistic" in old and "statistic" in new:
+        new = new[new["statistic"].isin(old["statistic"])].reset_index(drop=True)
     if len(old) != len(new):
         yield f"{len(old):,} rows were stored, and the new run has {len(new):,}"
         return
