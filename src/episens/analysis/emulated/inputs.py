@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.stats import skew
 
-from episens.analysis.numerics.arithmetic import standardise
 from episens.analysis.sample import Sample
 from episens.analysis.variables import Variable
+from episens.emulation.features import Features
 from episens.emulation.population import Population, find_links
 
-_SKEWED = 0.5
 _BETWEEN_RUNS = 512
 
 
@@ -30,11 +28,7 @@ class Inputs:
             return
         rows = np.column_stack([variable.values for variable in self._variables])
         self.population = Population(rows, find_links(rows, [bool(v.levels) for v in self._variables]))
-        self._logged = [not v.levels and _suits_logarithm(v.values) for v in self._variables]
-        plain = self._unscaled(rows)
-        self._centre, self._spread = plain.mean(axis=0), standardise(plain)[1]
-        indicators = np.isin(plain, (0, 1)).all(axis=0)
-        self._spread[indicators] = 0.5  # or a rare category would lie far from all the others
+        self.features = Features(rows, [len(variable.levels) for variable in self._variables])
         self.elsewhere = self.features(
             self.population.draw(np.random.default_rng(sample.seed).random((_BETWEEN_RUNS, len(self.names))))
         )
@@ -52,22 +46,3 @@ class Inputs:
             codes = [variable.levels.index(level) if level in variable.levels else -1 for level in own.levels]
             columns.append(np.take(codes, own.values.astype(int)) if own.levels else own.values)
         return self.features(np.column_stack(columns))
-
-    def features(self, points: np.ndarray) -> np.ndarray:
-        return (self._unscaled(points) - self._centre) / self._spread
-
-    def _unscaled(self, points: np.ndarray) -> np.ndarray:
-        columns = []
-        for variable, logged, values in zip(self._variables, self._logged, points.T, strict=True):
-            if len(variable.levels) > 2:
-                columns += [values == level for level in range(len(variable.levels))]
-            else:
-                columns.append(np.log(values) if logged else values)
-        return np.column_stack(columns).astype(float)
-
-
-def _suits_logarithm(values: np.ndarray) -> bool:
-    if values.min() <= 0:
-        return False
-    plain, logged = (skew(standardise(column[:, None])[0][:, 0]) for column in (values, np.log(values)))
-    return bool(plain > abs(logged) + _SKEWED)
