@@ -12,6 +12,7 @@ import pandas as pd
 from episens.analysis.variables import Variable, categorical
 from episens.errors import EpisensError
 from episens.results.formats import RUN_COLUMNS, read_json
+from episens.study.sections.calibration import LATER_WAVES
 from episens.tables.reading import match_column
 
 _NUMERAL = r"\s*[-+−]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?\s*"
@@ -87,7 +88,10 @@ class Table:
             return {}
         record = self.path.resolve().parents[1] / "provenance.json"
         study = read_json(record).get("study", {}) if record.is_file() else {}
-        section = study.get("calibration" if self.path.stem == "calibration" else "sensitivity") or {}
+        section = (
+            study.get("calibration" if self.path.stem in ("calibration", *LATER_WAVES) else "sensitivity")
+            or {}
+        )
         return {name: given for name, given in section.get("parameters", {}).items() if name in self.frame}
 
     def default_inputs(self, outputs: list[str]) -> tuple[list[str], list[str]]:

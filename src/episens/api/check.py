@@ -150,7 +150,8 @@ class Preview:
         study, jobs = self.study, self.plan.jobs
         runs = study.most_runs()
         counts = [f"{'up to ' * study.by_fit(design)}{count:,} {design}" for design, count in runs.items()]
-        searches = study.calibration.searches(study.replicates.calibration) if study.calibration else {}
+        section = study.calibration
+        searches = section.searches(study.replicates.calibration) if section and not section.emulator else {}
         more = ""
         for method, (low, high) in searches.items():
             name = {"optimise": "the optimiser", "profile": "the profiles", "abc": "ABC"}.get(

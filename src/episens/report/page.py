@@ -19,6 +19,7 @@ from episens.report.reading.stored import Stored
 from episens.report.sections.by_fit import by_fit_findings, by_fit_section
 from episens.report.sections.calibration import calibration_section
 from episens.report.sections.decision import Choice
+from episens.report.sections.emulator import emulator_findings, emulator_section
 from episens.report.sections.failures import failure_section
 from episens.report.sections.fits import Fits, fit_findings
 from episens.report.sections.published import comparison, published_findings, published_section
@@ -52,6 +53,7 @@ class _Report:
             *headline_findings(source, shown),
             *by_fit_findings(source, found),
             *_precision(source),
+            *emulator_findings(source),
             *uncertainty_findings(source),
             *(fit_findings(fits, source.headline[:MOST_HEADLINES]) if fits else []),
             *compared,
@@ -68,6 +70,7 @@ class _Report:
             *([Section("Findings", rest, gist="The results in sentences")] if rest else []),
             *custom,
             *uncertainty_sections(source),
+            *emulator_section(source),
             *([calibration_section(fits)] if fits else []),
             *scenario_section(source),
             *sensitivity_section(source, analysed),

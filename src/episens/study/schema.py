@@ -21,7 +21,7 @@ from episens.study.base import (
 from episens.study.distributions import Distribution, Parameters, typical
 from episens.study.inputs.ties import Setting
 from episens.study.relations import Constraints, Derived, Relations
-from episens.study.sections.calibration import Calibration
+from episens.study.sections.calibration import FITTING, Calibration
 from episens.study.sections.decision import Decision
 from episens.study.sections.model import ModelSpec, from_text
 from episens.study.sections.presentation import Published, Report
@@ -202,7 +202,7 @@ class Study(Section):
 
     def changes_for(self, design: str) -> dict[str, Any]:
         """The changes of the scenario that all of a design's runs are made under, if there is one."""
-        section = self.calibration if design in ("calibration", "fits") else self.sensitivity
+        section = self.calibration if design in FITTING else self.sensitivity
         return (
             self.all_scenarios[section.scenario]
             if section and section.scenario and design not in ("scenarios", *self.crossed)
@@ -243,7 +243,7 @@ class Study(Section):
     def points(self) -> dict[str, int]:
         """The parameter sets in each design of the study."""
         fitted = self.calibration
-        points = {"calibration": fitted.samples} if fitted and fitted.optimises else {}
+        points = fitted.designs(self.replicates.calibration) if fitted else {}
         if section := self.sensitivity:
             points |= {name: section.size(name) * section.block(name) for name in section.designs}
         if self.all_scenarios:
@@ -296,7 +296,7 @@ class Study(Section):
         return self.replicates_of(design) * (self.sensitivity.block(design) if self.sensitivity else 1)
 
     def replicates_of(self, design: str) -> int:
-        if design in ("calibration", "fits"):
+        if design in FITTING:
             return self.replicates.calibration
         if design == "assumptions" and self.assumptions and self.assumptions.replicates:
             return self.assumptions.replicates

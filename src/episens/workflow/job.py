@@ -14,7 +14,7 @@ from importlib import import_module
 from inspect import signature
 from math import inf
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -36,10 +36,14 @@ from episens.study.declarations import DESIGNS
 from episens.study.inputs.files import rows_of
 from episens.study.inputs.ties import CALIBRATION, DESIGN, Table
 from episens.study.schema import Study
+from episens.study.sections.calibration import FITTING
 from episens.study.sections.sensitivity import Sensitivity
 from episens.study.targets import Data, Target
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.plan import CERTAIN, COMPILED, ERRORS, PLAN, READS, RUNS, WITNESSES, Plan
+
+if TYPE_CHECKING:
+    from episens.workflow.waves import Waves
 
 _OUTLIVED = "this job belongs to an earlier version of the study"
 
@@ -112,7 +116,7 @@ class Job:
 
     @cached_property
     def loss(self) -> Loss | None:
-        if not self.study.calibration or self.design not in ("calibration", "fits"):
+        if not self.study.calibration or self.design not in FITTING:
             return None
         return Loss(self.data.targets, self.study.calibration.loss, self.study.replicates.calibration)
 
@@ -150,7 +154,7 @@ class Job:
     @property
     def recipe(self) -> Recipe:
         study, design, needed = self.study, self.design, None
-        if design == "calibration" and self.loss:
+        if design != "fits" and self.loss:
             needed = needed_outputs(self.loss.targets)
         elif study.sensitivity and design in DESIGNS:
             needed = dict.fromkeys(study.sensitivity.outputs, inf) or None
@@ -174,6 +178,18 @@ class Job:
     def store(self) -> Store:
         """The design's runs."""
         return Store(self.results / RUNS / self.design, f"{self.plan.retries}/{self.study.model.timeout}")
+
+    @property
+    def waves(self) -> "Waves | None":
+        """The runs that train the calibration's emulator, if it has one and this step is the calibration's."""
+        section = self.study.calibration
+        if not (section and section.emulator and self.loss):
+            return None
+        from episens.workflow.waves import Waves  # scikit-learn takes a second to import
+
+        jobs = {name: replace(self, design=name) for name in self.study.points() if name in FITTING}
+        stores = {name: job.store for name, job in jobs.items()}
+        return Waves(self.study, self.results, jobs["calibration"].recipe, self.loss, stores)
 
     @property
     def searched(self) -> Store:

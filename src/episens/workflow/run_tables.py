@@ -20,6 +20,7 @@ from episens.results.atomic import replacing
 from episens.results.formats import PARQUET_METADATA, read_parquet
 from episens.study.checks.consistency import own_columns
 from episens.study.schema import Study
+from episens.study.sections.calibration import LATER_WAVES
 from episens.workflow.planning.plan import design_tables
 
 _SERIES_DRAWS = 200
@@ -172,6 +173,8 @@ def write_tables(
 def rules_out_failures(study: Study, design: str) -> bool:
     """Under a likelihood, a draw from the prior at which the model fails is merely ruled out."""
     section = study.calibration
+    if design in LATER_WAVES:  # they explore, and the emulator's check counts their failures
+        return True
     return design == "calibration" and section is not None and bool(section.likelihood or section.sampled)
 
 
@@ -184,8 +187,7 @@ def require_few_failures(study: Study, results: Path, design: str) -> None:
     from episens.analysis.verdict.failures import describe_failures
 
     section = {
-        "calibration": study.calibration,
-        "projections": study.calibration,
+        **dict.fromkeys(("calibration", *LATER_WAVES, "projections"), study.calibration),
         "assumptions": study.assumptions,
         "scenarios": None,
     }.get(design, study.sensitivity)

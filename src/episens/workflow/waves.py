@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,20 +14,27 @@ from episens.calibration.emulated.check import check
 from episens.calibration.emulated.model import Emulated
 from episens.calibration.emulated.problem import Problem, Wave
 from episens.calibration.emulated.standin import StandIn
-from episens.calibration.emulated.waves import place
+from episens.calibration.emulated.waves import place, place_last
 from episens.calibration.loss import Loss
 from episens.design import lhs
+from episens.design.crossed import as_columns
 from episens.design.points import Points
-from episens.emulation.tuning import Kernel
 from episens.errors import EpisensError
 from episens.execution.runs import Recipe, derive_seed
 from episens.execution.store import Found, Store
-from episens.results.formats import read_arrow, read_json, write_json
+from episens.results.formats import read_arrow
 from episens.study.schema import Study
 from episens.study.sections.calibration import CHECK
 from episens.workflow.run_tables import require_few_failures
 
 _FEWEST_WORKED = 5
+
+
+def _decoded(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {
+        name: np.fromiter(map(json.loads, column), object) if column.dtype == object else column
+        for name, column in columns.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,10 @@ class Waves:
         stochastic = self.recipe.seed is not None
         return Problem(parameters, seen, relations.holding(self.recipe.fixed), self.loss, stochastic)
 
+    @property
+    def runs(self) -> int:
+        return sum(self.study.points()[name] for name in self.stores) * self.loss.replicates
+
     def _stored(self, design: str) -> tuple[Mapping[str, np.ndarray], Found]:
         path = self.results / "work" / design / "design.parquet"
         runs, keys = self.recipe.from_table(read_arrow(path))
@@ -64,9 +74,7 @@ class Waves:
 
     def _read(self, design: str) -> Wave:
         (varied, found), replicates = self._stored(design), self.loss.replicates
-        values = {name: varied[name][::replicates] for name in self.problem.parameters}
-        for name in (name for name, column in values.items() if column.dtype == object):
-            values[name] = np.fromiter(map(json.loads, values[name]), object)
+        values = _decoded({name: varied[name][::replicates] for name in self.problem.parameters})
         predictions = np.concatenate([self.loss.predictions(table) for table in found.chunks()])
         return Wave(values, predictions.reshape(-1, replicates, predictions.shape[1]).mean(axis=1))
 
@@ -74,15 +82,9 @@ class Waves:
         names = list(self.stores)
         return Wave.joining([self._read(name) for name in names[: names.index(design)]])
 
-    def points(self, design: str) -> Points:
-        """Every point has seeds of its own, so that the emulator can average a stochastic model's noise away."""
-        sizes, seed = self.study.points(), derive_seed(self.study.seed, design)
-        number, problem = list(self.stores).index(design), self.problem
-        streams = (number << 20) + np.arange(1, sizes[design] + 1)
-        if not number:
-            return Points(lhs.values(problem.parameters, sizes[design], seed, problem.relations), streams)
+    def _standin(self, runs: Wave) -> StandIn:
         require_few_failures(self.study, self.results, "calibration")
-        training = problem.training(self._before(design))
+        training = self.problem.training(runs)
         if not np.isfinite(training.losses).any():
             table = next(self._stored("calibration")[1].chunks(self.loss.replicates))
             raise EpisensError(f"calibration.targets: {self.loss.why_undefined(table)}")
@@ -91,13 +93,26 @@ class Waves:
                 f"calibration.emulator: only {worked} of the first {len(training.losses)} points gave a value for "
                 "every target, too few for an emulator; narrow the priors to where the model works"
             )
-        with threadpool_limits(1):  # or the order of sums, and so the points, would depend on the cores
-            standin = StandIn(training)
-            values = place(problem, standin, sizes[design], design == CHECK, seed)
-        kernels = [asdict(kernel) | {"lengths": kernel.lengths.tolist()} for kernel in standin.kernels]
-        # As text, since a kernel's smoothness may be infinite.
-        write_json(self.results / "work" / design / "kernels.json", {"kernels": json.dumps(kernels)})
-        return Points(dict(values), streams)
+        threadpool_limits(1)  # for the rest of the job, or the order of sums would depend on the cores
+        return StandIn(training)
+
+    def points(self, design: str) -> Points:
+        """Every point has seeds of its own, so that the emulator can average a stochastic model's noise away."""
+        sizes, seed = self.study.points(), derive_seed(self.study.seed, design)
+        number, problem = list(self.stores).index(design), self.problem
+        streams = (number << 20) + np.arange(1, sizes[design] + 1)
+        if not number:
+            return Points(
+                as_columns(lhs.values(problem.parameters, sizes[design], seed, problem.relations)), streams
+            )
+        standin = self._standin(self._before(design))
+        if design != CHECK:
+            return Points(as_columns(place(problem, standin, sizes[design], seed)), streams)
+        draws = None
+        if self.study.calibration and self.study.calibration.sampled:
+            table = read_arrow(self.results / "work" / "draws.parquet")
+            draws = _decoded({name: table[name].to_numpy() for name in problem.parameters})
+        return Points(as_columns(place_last(problem, standin, sizes[design], seed, draws)), streams)
 
     @cached_property
     def _learnt(self) -> Wave:
@@ -105,13 +120,8 @@ class Waves:
 
     @cached_property
     def model(self) -> Emulated:
-        """The emulator that placed the last wave. Its kernels are tuned again only if their file is lost."""
-        kernels = []
-        with suppress(EpisensError, OSError):
-            saved = json.loads(read_json(self.results / "work" / CHECK / "kernels.json")["kernels"])
-            kernels = [Kernel(**each | {"lengths": np.array(each["lengths"])}) for each in saved]
-        threadpool_limits(1)
-        return Emulated(self.problem, StandIn(self.problem.training(self._learnt), kernels))
+        """Each job trains it again, which takes seconds and gives the same one."""
+        return Emulated(self.problem, self._standin(self._learnt))
 
     def best(self, count: int) -> list[tuple[dict[str, Any], float]]:
         """The points with the least loss, best first, each with that loss."""
@@ -122,5 +132,4 @@ class Waves:
     def check(self, best: Mapping[str, Any], loss: float) -> dict[str, Any]:
         """What the last wave, and the real `loss` of the `best` fit, say of the emulator."""
         found = check(self.problem, self.model.standin, self._learnt, self._read(CHECK), best, loss)
-        points = sum(self.study.points()[name] for name in self.stores)
-        return {"runs": points * self.loss.replicates, "waves": len(self.stores)} | found
+        return {"runs": self.runs, "waves": len(self.stores)} | found

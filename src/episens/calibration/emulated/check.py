@@ -22,6 +22,10 @@ _UNLIKELY = 0.01
 _SCATTERS = 100
 
 
+def _plain(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
 def _shift(real: np.ndarray, emulated: np.ndarray) -> float:
     ratios = np.where(np.isfinite(emulated), real - emulated.clip(min=-1e300), -np.inf)
     if not np.isfinite(ratios).any():
@@ -53,14 +57,16 @@ def check(
         score = problem.scorer(standin.training.losses.min())
         scores, guesses = score(real), score(emulated)
         shift = _shift(scores[answer], guesses[answer])
-        overlooked = (scores >= np.quantile(guesses[answer], 0.1, method="lower")) & (guesses + _SURPRISE < scores)
+        overlooked = (scores >= np.quantile(guesses[answer], 0.1, method="lower")) & (
+            guesses + _SURPRISE < scores
+        )
         overlooked[answer] = False
-        found = {"shift": shift, "agrees": shift <= MOST_SHIFT, "overlooked": int(overlooked.sum())}
+        found = {"shift": _plain(shift), "agrees": shift <= MOST_SHIFT, "overlooked": int(overlooked.sum())}
         found["fit_agrees"] = bool(np.ptp(score(np.array([loss, claimed]))) < _FIT_ERROR)
     return found | {
         "good": found["agrees"] and found["fit_agrees"] and not found["overlooked"],
-        "fit": {"actual": loss, "predicted": float(claimed)},
+        "fit": {"actual": _plain(loss), "predicted": _plain(claimed)},
         "failed": int(np.isnan(runs.predictions[answer]).any(axis=1).sum()),
-        "actual": real[answer].tolist(),
-        "predicted": emulated[answer].tolist(),
+        "actual": list(map(_plain, real[answer])),
+        "predicted": list(map(_plain, emulated[answer])),
     }

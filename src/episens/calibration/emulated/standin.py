@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from episens.emulation.features import Features
 from episens.emulation.process import Process
-from episens.emulation.tuning import Kernel, tune
+from episens.emulation.tuning import tune
 
 _MOST_RUNS = 1024
 _TUNED_TARGETS = 12
@@ -54,7 +54,7 @@ class _Region:
 class _Level:
     """One Gaussian process for all the targets, through some of the points."""
 
-    def __init__(self, training: Training, rows: np.ndarray, kernel: Kernel | None) -> None:
+    def __init__(self, training: Training, rows: np.ndarray) -> None:
         rows = np.random.default_rng(0).permutation(rows)[:_MOST_RUNS]
         predictions, self._floors = training.predictions[rows], training.floors
         least, most = predictions.min(axis=0), predictions.max(axis=0)
@@ -67,8 +67,7 @@ class _Level:
         x = self._features(training.inputs[rows])
         varied = np.flatnonzero(np.ptp(y, axis=0) > 0)
         some = varied[:: -(-len(varied) // _TUNED_TARGETS)] if len(varied) else [0]
-        self.kernel = kernel or tune(x, y[:, some])
-        self._process = Process(self.kernel, x, x[:0])
+        self._process = Process(tune(x, y[:, some]), x, x[:0])
         self._weights = self._process.mean(y)
         self._errors, expected = self._process.left_out(y)
         self._variances = (self._errors**2 / expected[:, None]).mean(axis=0)
@@ -95,7 +94,7 @@ class _Level:
 class StandIn:
     """One process knows all the points. Others know only those around ever better ones, and follow finer detail."""
 
-    def __init__(self, training: Training, kernels: Sequence[Kernel] = ()) -> None:
+    def __init__(self, training: Training) -> None:
         self.training, inputs = training, training.inputs
         self._worked = np.isfinite(training.predictions).all(axis=1)
         parts, self._regions = [np.flatnonzero(self._worked)], []
@@ -108,11 +107,7 @@ class StandIn:
             if len(inside) < _NARROWER * len(parts[-1]):
                 parts.append(inside)
                 self._regions.append(region)
-        self._levels = [_Level(training, rows, kernels[at] if kernels else None) for at, rows in enumerate(parts)]
-
-    @property
-    def kernels(self) -> list[Kernel]:
-        return [level.kernel for level in self._levels]
+        self._levels = [_Level(training, rows) for rows in parts]
 
     def bounds(
         self, inputs: np.ndarray, errors: float, rng: np.random.Generator | None = None, scatter: float = 1

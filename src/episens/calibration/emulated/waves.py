@@ -6,7 +6,7 @@ and is never learnt from, so that it can check that answer.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -17,10 +17,14 @@ from episens.calibration.sampling.simulator import values_at
 from episens.design.prior import dimensions
 from episens.errors import EpisensError
 
-_PARTICLES, _MOST_SWEEPS = 500, 150
+Aim = tuple[float, float]
+
+_PARTICLES, _MOST_SWEEPS = 500, 200
+_SWEEPS_A_STEP = 8
 _OFFERED = 4  # the farthest of all the candidates would always be one of the least likely
 # The standard errors that count in a point's favour, and the power of the likelihood, which widens it.
 _EXPLORE, _REFINE, _SECURE, _ANSWER = (2.0, 0.3), (0.0, 0.5), (-1.0, 0.5), (0.0, 1.0)
+_LEARN = _EXPLORE, _REFINE, _SECURE
 
 
 def explorers(count: int) -> int:
@@ -28,7 +32,7 @@ def explorers(count: int) -> int:
     return count // 5
 
 
-def _candidates(problem: Problem, standin: StandIn, aim: tuple[float, float], count: int, seed: int) -> np.ndarray:
+def _candidates(problem: Problem, standin: StandIn, aim: Aim, count: int, seed: int) -> np.ndarray:
     """At least `count` normal scores of the priors' quantiles, in random order."""
     (errors, power), left = aim, _MOST_SWEEPS
     score = problem.scorer(standin.training.losses.min())
@@ -51,9 +55,9 @@ def _candidates(problem: Problem, standin: StandIn, aim: tuple[float, float], co
             "calibration.emulator: the emulator finds no values under which the data are possible; "
             "narrow the priors to where the model works, or raise max_runs"
         )
-    left = _MOST_SWEEPS * (4 if aim == _ANSWER else 1)
     for _ in posterior.advance(state, log_likelihood, lambda _: left > 0 and not state.rounds):
-        pass
+        if state.sweeps >= _SWEEPS_A_STEP and state.temperature < 1:
+            state.origin = None  # to reach the best fits matters more here than to sample them fairly
     return state.points[state.rng.permutation(size)]
 
 
@@ -72,20 +76,24 @@ def _spread_out(candidates: np.ndarray, taken: list[np.ndarray]) -> Iterator[int
         yield chosen
 
 
-def place(problem: Problem, standin: StandIn, count: int, last: bool, seed: int) -> Values:
+def place(problem: Problem, standin: StandIn, count: int, seed: int, aims: Sequence[Aim] = _LEARN) -> Values:
     """The points of the next wave. Its aims take turns, so a longer wave begins as a shorter did."""
     taken = list(standin.features(standin.training.inputs))
 
-    def spread(aim: tuple[float, float], seed: int) -> Iterator[np.ndarray]:
+    def spread(aim: Aim, seed: int) -> Iterator[np.ndarray]:
         points = _candidates(problem, standin, aim, count, seed)
         x = standin.features(problem.inputs(values_at(problem.parameters, points)))
         return (points[row] for row in _spread_out(x, taken))
 
-    exploring = spread(_EXPLORE, seed)
-    if last:
-        answer = _candidates(problem, standin, _ANSWER, count, seed + 1)[: count - explorers(count)]
-        points = [*answer, *itertools.islice(exploring, explorers(count))]
-    else:
-        turns = exploring, spread(_REFINE, seed + 1), spread(_SECURE, seed + 2)
-        points = [next(turns[at % len(turns)]) for at in range(count)]
-    return values_at(problem.parameters, np.array(points))
+    turns = [spread(aim, seed + number) for number, aim in enumerate(aims)]
+    return values_at(problem.parameters, np.array([next(turns[at % len(turns)]) for at in range(count)]))
+
+
+def place_last(problem: Problem, standin: StandIn, count: int, seed: int, draws: Values | None) -> Values:
+    """The first of the sampler's `draws`, or without a sampler points around the best fits; then the explorers."""
+    draws = draws or values_at(problem.parameters, _candidates(problem, standin, _ANSWER, count, seed + 1))
+    others = place(problem, standin, explorers(count), seed, [_EXPLORE])
+    return {
+        name: np.concatenate([np.resize(draws[name], count - explorers(count)), others[name]])
+        for name in others
+    }

@@ -36,6 +36,7 @@ class Posterior:
 
     def checks(self) -> list[Check]:
         return [
+            *self._emulated(),
             *self._finished(),
             self._agreement(),
             *self._ends(),
@@ -45,6 +46,10 @@ class Posterior:
             *self._missed(),
             *self._failed(),
         ]
+
+    def _emulated(self) -> Iterator[Check]:
+        if self.section.emulator and not self.source.calibration["emulator"]["good"]:
+            yield False, "The draws come from an emulator that the model did not bear out."
 
     def _finished(self) -> Iterator[Check]:
         runs = count(self.summary["runs"], "run")

@@ -15,6 +15,7 @@ from episens.report.wording import Labels
 from episens.results.folder import Results
 from episens.results.formats import RUN_COLUMNS, open_parquet, read_json
 from episens.study.schema import Study
+from episens.study.sections.calibration import FITTING
 
 Curve = tuple[np.ndarray, np.ndarray]
 _CASE_COLUMN = {"scenarios": "scenario", "fits": "name"}
@@ -48,7 +49,7 @@ class Stored:
         self.labels = Labels(self.study, self.model)
         self.designs = [name for name in self.study.points() if name in results.runs]
         if self.study.calibration and "fits" in results.runs:
-            self.designs.insert(int("calibration" in self.designs), "fits")
+            self.designs.insert(sum(name in FITTING for name in self.designs), "fits")
         self._names = {design: self._read_names(design) for design in self.designs}
         self._cases: dict[str, Cases] = {}
         self._small: dict[Path, pa.Table | None] = {}
@@ -90,7 +91,7 @@ class Stored:
             sections = {"assumptions": self.study.assumptions, "decision": self.study.sensitivity}
             drawn = sections.get(design, self.study.calibration)
             return list(dict.fromkeys([*(drawn.parameters if drawn else ()), *self.varied("scenarios")]))
-        section = self.study.calibration if design in ("calibration", "fits") else self.study.sensitivity
+        section = self.study.calibration if design in FITTING else self.study.sensitivity
         return list(section.parameters) if section else []
 
     def _read_names(self, design: str) -> list[str]:
@@ -106,7 +107,7 @@ class Stored:
         if self.study.by_fit(design):
             others |= {"fit", *self.varied("fits")}
         others |= {"scenario", "draw"} if design in self.study.crossed else set()
-        if design in ("calibration", "fits") and self.study.calibration:
+        if design in FITTING and self.study.calibration:
             others |= {"loss", *(name for case in self.study.calibration.compare.values() for name in case)}
         declared = self.model.get("outputs", {})
         return [name for name in self._names[design] if name in declared or name not in others]

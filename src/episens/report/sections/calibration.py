@@ -58,6 +58,17 @@ def _method(fits: Fits) -> str:
         loss = f"negative log-likelihood ({'; '.join(map(_likelihood, section.targets))})"
     scored = f"{count(len(section.parameters), 'parameter')} were scored against {count(len(fits.targets), 'target')}"
     runs = f"the mean of {replicates:,} runs" if replicates > 1 else "one run"
+    if section.emulator:
+        found = (
+            f"The best {len(fits.starts):,} were optimised on an emulator"
+            if section.optimises
+            else "The fit is the best draw from an emulator"
+        )
+        return joined(
+            f"In waves of runs, values of {scored} by the {loss}.",
+            f"{found}.",
+            "The losses and curves here are the model's own.",
+        )
     return joined(
         f"{count(section.samples, 'Latin hypercube draw')} of {scored} by the {loss}, "
         f"and the best {len(fits.starts):,} optimised. The fits are local optima, not a posterior sample."

@@ -99,7 +99,14 @@ def _calibration(study: Study) -> Problems:
         least = _FEWEST_RUNS * study.replicates.calibration
         if section and section.run_limit(method) < least:
             yield "calibration.max_runs", f"{method} needs at least {least:,} runs"
-    if section and section.optimises and section.starts > section.samples:
+    if section and section.emulator:
+        if section.spend(study.replicates.calibration) < (
+            least := section.least_spend(study.replicates.calibration)
+        ):
+            yield "calibration.max_runs", f"an emulator of these parameters needs at least {least:,} runs"
+        if section.refits:
+            yield "calibration.refits", "an emulator knows the model only around the fits; remove either"
+    elif section and section.optimises and section.starts > section.samples:
         yield "calibration.starts", f"{section.starts} starts cannot come from {section.samples} samples"
     for name in compared:
         if name == "best" or (name.startswith("start_") and name[6:].isdigit()):

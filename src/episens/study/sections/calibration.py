@@ -11,6 +11,11 @@ from episens.study.sections.targets import Targets
 Method = Annotated[Literal["optimise", "profile", "posterior", "abc"], Folded]
 SAMPLERS = 2
 """Independent samplers of each kind, which check each other."""
+CHECK = "check"
+LATER_WAVES = (*(f"wave{number}" for number in range(2, 13)), CHECK)
+"""The designs that follow `calibration` when there is an emulator."""
+FITTING = ("calibration", *LATER_WAVES, "fits")
+"""The designs whose runs are scored against the targets."""
 
 
 class Refit(Section):
@@ -39,7 +44,10 @@ class Calibration(Section):
     draws: Annotated[Whole, Field(ge=20, le=1_000_000)] = 2000
     """Draws that `posterior` and `abc` keep, and that are carried into the results."""
     max_runs: Count | None = None
-    """The most runs that `posterior` or `abc` may make. By default 10,000,000 and 100,000."""
+    """The most runs that `posterior` or `abc` may make. By default 10,000,000 and 100,000. With an
+    `emulator`, the most that the whole calibration may make; by default those of `samples`."""
+    emulator: bool = False
+    """Spend `max_runs` in a few waves, and apply the methods to an [emulator](slow-models.md#calibration) of them."""
     samples: Count = 1000
     """Latin hypercube draws."""
     starts: Annotated[Whole, Field(ge=1, le=1000)] = 5
@@ -98,7 +106,32 @@ class Calibration(Section):
         return "nelder_mead" if self.optimiser == "auto" and rough else self.optimiser
 
     def run_limit(self, method: str) -> int:
-        return self.max_runs or (100_000 if method == "abc" else 10_000_000)
+        """With an emulator, the limit is on calls of that."""
+        return (None if self.emulator else self.max_runs) or (100_000 if method == "abc" else 10_000_000)
+
+    def spend(self, replicates: int) -> int:
+        """The runs that a calibration with an emulator may make."""
+        return self.max_runs or self.samples * replicates
+
+    def _kept_back(self, replicates: int) -> int:
+        """Runs for the fits and compared sets, and one that may be needed to learn the model's outputs."""
+        return ((self.starts if self.optimises else 1) + len(self.compare)) * replicates + 1
+
+    def least_spend(self, replicates: int) -> int:
+        return max(60, 20 + 10 * len(self.parameters)) * replicates + self._kept_back(replicates)
+
+    def designs(self, replicates: int) -> dict[str, int]:
+        """The points of each design. Waves grow by a rule of their own, so that a larger budget reuses them."""
+        if not self.emulator:
+            return {"calibration": self.samples} if self.optimises else {}
+        points = (self.spend(replicates) - self._kept_back(replicates)) // replicates
+        checked = min(100, max(25, points // 8))
+        left, sizes = points - checked, list[int]()
+        first = max(10, min(max(40, 10 * len(self.parameters)), left // 4))
+        while left >= first / 2 and len(sizes) < len(LATER_WAVES):
+            sizes.append(min(left, max(first, sum(sizes) // 2)))
+            left -= sizes[-1]
+        return dict(zip(FITTING, sizes, strict=False)) | {CHECK: checked + min(left, first // 2)}
 
     def searches(self, replicates: int) -> dict[str, tuple[int, int]]:
         """Roughly the fewest and the most runs of each method, which depend on the data. 0 is for no estimate."""

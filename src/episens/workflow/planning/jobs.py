@@ -27,7 +27,7 @@ def count_jobs(study: Study, seconds: float | None, slots: int) -> dict[str, int
         searches = section.searches(study.replicates.calibration)
         for name, most in (("optimise", section.starts), ("profile", 2 * len(section.parameters))):
             if name in searches:
-                jobs[name] = min(most, share(searches[name][1]))
+                jobs[name] = 1 if section.emulator else min(most, share(searches[name][1]))
     if section and section.sampled:
         jobs["posterior"] = SAMPLERS * len(section.sampled)
     return jobs

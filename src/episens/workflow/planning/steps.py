@@ -1,26 +1,27 @@
 """A study's steps: what each depends on, waits for and writes."""
 
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any
 
 from episens import __version__
 from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
-from episens.study.sections.calibration import Calibration
+from episens.study.sections.calibration import CHECK, FITTING, LATER_WAVES, Calibration
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.inspection import Inspection
 from episens.workflow.planning.plan import PRODUCTS, SOMETIMES, design_tables
 
 
 def products() -> dict[str, list[str]]:
-    designs = ["calibration", *DESIGNS, "scenarios", "projections", "assumptions", "decision"]
+    designs = ["calibration", *LATER_WAVES, *DESIGNS, "scenarios", "projections", "assumptions", "decision"]
     drawn = {f"sample-{design}": [f"work/{design}"] for design in designs}
     others = {step: [*paths, *SOMETIMES.get(step, [])] for step, paths in PRODUCTS.items()}
     return drawn | {f"gather-{design}": design_tables(design) for design in designs} | others
 
 
 def _waits_for_fits(study: Study, design: str) -> bool:
-    if not study.calibration or design == "calibration":
+    if not study.calibration or design in FITTING:
         return False
     return study.baseline not in study.calibration.compare or (
         bool(study.calibration.refits) and design not in DESIGNS
@@ -31,17 +32,23 @@ def _calibration_needs(section: Calibration, jobs: dict[str, int]) -> dict[str, 
     def parts(step: str, suffix: str) -> list[str]:
         return [f"work/{step}/{job}.{suffix}" for job in range(jobs.get(step, 0))]
 
-    waits = {}
+    waits: dict[str, list[str]] = {}
+    waves = [design for design in jobs if design in FITTING]
+    runs = {design: [f"runs/{design}.parquet", f"work/{design}/design.parquet"] for design in waves}
+    waits |= {f"sample-{design}": runs[before] for before, design in pairwise(waves)}
+    learnt = waits.get(f"sample-{CHECK}", [])
+    if section.emulator and section.sampled:
+        waits[f"sample-{CHECK}"] = [*learnt, "work/draws.parquet"]
     if section.optimises:
-        waits["optimise"] = ["runs/calibration.parquet", "work/calibration/design.parquet"]
+        waits["optimise"] = learnt or runs["calibration"]
     if section.sampled:
-        waits |= {"posterior": [], "draws": parts("posterior", "npz")}
-    waits["fits"] = parts("optimise", "json") or ["posterior.json"]
+        waits |= {"posterior": learnt, "draws": parts("posterior", "npz")}
+    waits["fits"] = [*(parts("optimise", "json") or ["posterior.json"]), *runs.get(CHECK, [])]
     if "profile" in jobs:
         waits["profile"] = ["calibration.json", *parts("optimise", "json")]
     if section.sampled or "profile" in jobs:
         drawn = ["posterior.parquet", "posterior.json"] * bool(section.sampled)
-        waits["estimates"] = [*drawn, *parts("profile", "json")]
+        waits["estimates"] = [*drawn, *["calibration.json"] * section.emulator, *parts("profile", "json")]
     return waits
 
 
@@ -91,8 +98,14 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
         data = [targets, section["loss"]]
         refits = [section["refits"], section["compare"]] if section["refits"] else []
         fitted = sampled = profiled = None
+        priors, waves = list(section["parameters"].items()), list[str]()
+        for design, size in study.points().items() if calibration.emulator else ():
+            if design in FITTING and design != CHECK:
+                waves = [add_design(design, [priors, size, needed, waves], data)]
         if calibration.optimises:
-            draws = add_design("calibration", [section["parameters"], section["samples"], needed], data)
+            draws = waves or add_design(
+                "calibration", [section["parameters"], section["samples"], needed], data
+            )
             searched = [section[key] for key in ("starts", "optimiser", "max_evaluations")]
             fitted = add("optimise", draws, searched, *refits)
         if calibration.sampled:
@@ -102,13 +115,13 @@ def fingerprints(found: Inspection, retries: int) -> dict[str, str]:
                 calibration.max_runs,
                 study.replicates.calibration,
             ]
-            priors = list(section["parameters"].items())
-            sampled = add("draws", add("posterior", model("fits"), study.seed, priors, data, sizes))
-        add("fits", fitted or sampled, section["compare"], study.baseline, found.data.notes)
+            sampled = add("draws", add("posterior", model("fits"), study.seed, priors, data, sizes, *waves))
+        checked = [add_design(CHECK, [study.points()[CHECK], waves, sampled], data)] if waves else []
+        add("fits", fitted or sampled, section["compare"], study.baseline, found.data.notes, *checked)
         if "profile" in calibration.methods:
             profiled = add("profile", fitted)
         if sampled or profiled:
-            add("estimates", sampled, profiled)
+            add("estimates", sampled, profiled, *checked)
         carried = [sampled] * (study.ensemble == "posterior")
         baseline = section["compare"].get(study.baseline, [fitted or sampled, study.baseline, *carried])
         refitted = fitted if refits else None

@@ -109,5 +109,9 @@ def main(study: Study, results: Path, plan: Plan, loss: Loss) -> None:
         write_json(results / "profiles.json", {"limit": limit if np.isfinite(limit) else None})
         write_parquet(results / "profiles.parquet", numeric.astype({"value": float}))
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[2:6], float))
+    if section.emulator:
+        good = read_json(results / "calibration.json")["emulator"]["good"]
+        source = "from an emulator" + " that the model did not bear out" * (not good)
+        table["note"] = [f"{note}; {source}" if note else source for note in table["note"]]
     write_parquet(results / "estimates.parquet", table)
     write_csv(results / "estimates.csv", table)

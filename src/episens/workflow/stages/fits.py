@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,9 @@ from episens.study.schema import Study
 from episens.study.targets import Data, match_output, percentage_warnings
 from episens.tables.reading import write_csv
 from episens.workflow.run_tables import require_free_names, write_tables
+
+if TYPE_CHECKING:
+    from episens.workflow.waves import Waves
 
 
 def _searched(results: Path, jobs: int) -> tuple[dict[str, dict[str, Any]], dict[str, dict[str, Any]]]:
@@ -113,6 +116,7 @@ def main(
     data: Data,
     store: Store,
     runner: Runner,
+    waves: "Waves | None",
     require_current: Callable[[], None],
 ) -> None:
     section = study.calibration
@@ -155,4 +159,6 @@ def main(
         ],
         "notes": data.notes,
     }
+    if waves:
+        summary["emulator"] = waves.check(ranked[best], losses[best])
     write_json(results / "calibration.json", summary)

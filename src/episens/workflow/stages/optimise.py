@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from episens.calibration.lockstep import in_lockstep
 from episens.calibration.loss import Loss
 from episens.calibration.objective import Objective
-from episens.calibration.optimise import optimise
+from episens.calibration.optimise import Residuals, optimise
 from episens.calibration.space import Space
 from episens.errors import EpisensError
 from episens.execution.runner import Runner
@@ -26,6 +26,9 @@ from episens.study.relations import Relations
 from episens.study.schema import Study
 from episens.study.sections.calibration import Calibration
 from episens.workflow.run_tables import require_few_failures
+
+if TYPE_CHECKING:
+    from episens.workflow.waves import Waves
 
 
 def _best_draws(
@@ -45,7 +48,7 @@ def _best_draws(
 
 
 def _refit(
-    objective: Objective, section: Calibration, relations: Relations, name: str, optimiser: str
+    objective: Residuals, section: Calibration, relations: Relations, name: str, optimiser: str
 ) -> dict[str, Any]:
     refit = section.refits[name]
     held = section.compare[refit.start]
@@ -72,6 +75,7 @@ def main(
     store: Store,
     searched: Store,
     runner: Runner,
+    waves: "Waves | None",
     require_current: Callable[[], None],
 ) -> None:
     section = study.calibration
@@ -86,9 +90,12 @@ def main(
         budget=section.budget,
         likelihood=loss.likelihood,
     )
-    starts = list(enumerate(_best_draws(results, recipe, loss, store, section.starts), 1))[batch::jobs]
+    best = waves.best(section.starts) if waves else _best_draws(results, recipe, loss, store, section.starts)
+    starts = list(enumerate(best, 1))[batch::jobs]
     with runner.worker() as worker, Recorder(searched) as recorder:
-        objective = Objective(loss, recipe, runner, worker, searched, recorder)
+        objective = (
+            waves.model.residuals if waves else Objective(loss, recipe, runner, worker, searched, recorder)
+        )
         fits = in_lockstep([partial(search, start=start) for _, (start, _) in starts], objective)
         refits = {
             name: _refit(objective, section, relations, name, optimiser)

@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from episens import __version__
 from episens.calibration.loss import Loss
@@ -19,6 +20,9 @@ from episens.study.sections.calibration import SAMPLERS
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.plan import Plan
 
+if TYPE_CHECKING:
+    from episens.workflow.waves import Waves
+
 _SAVE_SECONDS = 1.0
 _MOST_PREDICTED = 500
 
@@ -32,6 +36,7 @@ def main(
     plan: Plan,
     searched: Store,
     runner: Runner,
+    waves: "Waves | None",
     require_current: Callable[[], None],
 ) -> None:
     section = study.calibration
@@ -50,6 +55,7 @@ def main(
         list(map(asdict, loss.targets)),
         section.loss,
     ]
+    inputs += [plan.steps["posterior"]] if waves else []
     path = fingerprint(__version__, inputs, data, seed, count, method == "abc" and [draws, budget])[:20]
     store = searched.part(f"{searched.prefix}-{path}-")
     progress = store.folder / f"{store.prefix}state.npz"
@@ -57,7 +63,11 @@ def main(
     if tally.runs > limit:
         state, tally = None, Tally()
     with runner.worker() as worker:
-        model = Simulator(study, loss, recipe, runner, worker, store, tally, limit)
+        model = (
+            replace(waves.model, tally=tally, limit=limit)
+            if waves
+            else Simulator(study, loss, recipe, runner, worker, store, tally, limit)
+        )
         if method == "abc":
             least = abc.wanted(budget * SAMPLERS, section.draws)
             state = state or abc.begin(count, size, model.losses, seed)
@@ -86,6 +96,10 @@ def main(
             sampled = posterior.finish(state, draws)
             shown = sampled.points[:predicted]
         sampled.predicted = model.data(shown, state.rng)
+    if waves:
+        tally = Tally(
+            waves.runs if batch % SAMPLERS == 0 else 0
+        )  # the samplers share these runs, and make none
     require_current()
     checkpoints.save(results / "work" / "posterior" / f"{batch}.npz", sampled, tally)
     print(f"{method}: {tally.runs:,} runs, of which {tally.failed:,} failed")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from episens.calibration.lockstep import in_lockstep
 from episens.calibration.loss import Loss
@@ -18,6 +18,9 @@ from episens.execution.store import Recorder, Store
 from episens.results.formats import read_json, write_json
 from episens.study.schema import Study
 from episens.study.sections.calibration import Calibration
+
+if TYPE_CHECKING:
+    from episens.workflow.waves import Waves
 
 
 def _walk(section: Calibration, rough: bool, walk: Walk, residuals: Residuals) -> list[tuple[Any, float]]:
@@ -48,6 +51,7 @@ def main(
     loss: Loss,
     searched: Store,
     runner: Runner,
+    waves: "Waves | None",
     require_current: Callable[[], None],
 ) -> None:
     section = study.calibration
@@ -73,7 +77,9 @@ def main(
         for name, way in sides
     ]
     with runner.worker() as worker, Recorder(searched) as recorder:
-        objective = Objective(loss, recipe, runner, worker, searched, recorder)
+        objective = (
+            waves.model.residuals if waves else Objective(loss, recipe, runner, worker, searched, recorder)
+        )
         found = in_lockstep(
             [partial(_walk, section, recipe.seed is not None, walk) for walk in walks], objective
         )

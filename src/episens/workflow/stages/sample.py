@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from episens.results.formats import (
 from episens.study.declarations import DESIGNS
 from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
+
+if TYPE_CHECKING:
+    from episens.workflow.waves import Waves
 
 
 def points_of(study: Study, design: str, fixed: Mapping[str, Any] | None = None) -> Points:
@@ -80,10 +83,14 @@ def main(
     jobs: int,
     recipe: Recipe,
     store: Store,
+    waves: "Waves | None",
 ) -> None:
-    values, streams = _draws(
-        study.model_copy(update={"sensitivity": sensitivity}), results, design, recipe.fixed
-    )
+    if waves:
+        values, streams = waves.points(design)
+    else:
+        values, streams = _draws(
+            study.model_copy(update={"sensitivity": sensitivity}), results, design, recipe.fixed
+        )
     if scenarios := _scenarios(study, results, design, values):
         values, streams = crossed(values, len(streams), scenarios), np.tile(streams, len(scenarios))
         _require_allowed(study, recipe, Points(values, streams), list(scenarios))
