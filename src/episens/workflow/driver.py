@@ -115,7 +115,7 @@ class Studies:
         others = [
             Path(path).stem for paths in PRODUCTS.values() for path in paths if path.startswith("runs/")
         ]
-        return rf"(?!(?:{'|'.join(others)})\.)[a-z_]+"
+        return rf"(?!(?:{'|'.join(others)})\.)[a-z_]+\d*"
 
     def environment(self, name: str) -> Callable[[Any], str | None]:
         """A conda environment, only if it is asked for: Snakemake would call conda to record it in any case."""

@@ -66,13 +66,16 @@ def _calibration(source: Stored, section: Calibration) -> Iterator[str]:
         yield (
             f"The search used a Gaussian-process emulator [Rasmussen 2006] of {count(emulator['runs'], 'model run')}, "
             f"placed in {count(emulator['waves'], 'wave')} of history matching [Andrianakis 2015], and was checked "
-            "against further runs of the model at the answer."
+            f"against runs of the model at the answer, which {'bore' if emulator['good'] else 'did not bear'} it out."
         )
     if section.optimises:
         optima = count(len(source.calibration["optima"]), "distinct optimum", "distinct optima")
         optimiser = section.optimiser_for(bool(source.model.get("stochastic")))
+        scored = (
+            "those runs" if emulator else f"{count(section.samples, 'Latin hypercube draw')} [McKay 1979]"
+        )
         yield (
-            f"We scored {count(section.samples, 'Latin hypercube draw')} [McKay 1979] and optimised the best "
+            f"We scored {scored} and optimised the best "
             f"{len(source.starts):,} by {_OPTIMISERS[optimiser]}. They reached {optima}."
         )
     for name, refit in section.refits.items():
