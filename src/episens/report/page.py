@@ -146,7 +146,7 @@ def _render(source: Stored, report: _Report, files: Mapping[Picture, str]) -> st
     page = environment.get_template("page.html").render(
         title=source.study.report.title or record["name"],
         model=source.model.get("name") or source.study.model.label,
-        description=source.model.get("description", ""),
+        description=source.model.get("description", "").rstrip("."),
         created=str(record.get("created", ""))[:10],
         format_version=FORMAT_VERSION,
         name=record["name"],

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from os.path import commonprefix
 from typing import Any
 
+from episens.study.inputs.ties import CALIBRATION
 from episens.study.schema import Study
 from episens.study.sections.time import Time
 
@@ -182,6 +183,8 @@ class Labels:
 
     def description(self, name: str) -> str:
         members = listing(self._groups.get(name, []))
+        if members and name == CALIBRATION:
+            members = f"What the data leave unknown: {members}"
         return self._own.get(name) or self._declared.get(name, {}).get("description") or members
 
     def title(self, name: str, time: float | None = None) -> str:

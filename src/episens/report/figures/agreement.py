@@ -1,6 +1,7 @@
-"""Every published figure against the computed one, marked by its standing."""
+"""Our values against published figures, marked by their standing, and against the data."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from episens.report.blocks import Picture
-from episens.report.figures.chart import COLOURS, GREY, Chart
+from episens.report.figures.chart import COLOURS, GREY, Chart, point_style
 from episens.report.wording import Labels, count, joined
 
 MOST_PANELS, MOST_ASSUMPTIONS = 8, 3
 _HOLLOW = {"color": "#6B7580", "markerfacecolor": "none", "zorder": 2.5}
 STYLES: dict[str, dict[str, Any]] = {
-    "reproduced": {"color": COLOURS[0], "marker": "o", "zorder": 3},
+    "reproduced": {"color": COLOURS[0], "marker": "o", "zorder": 4.5},
     "consistent": {"color": COLOURS[2], "marker": "s", "zorder": 3.5},
-    "differs": {"color": COLOURS[1], "marker": "X", "markersize": 5.5, "mew": 0, "zorder": 4},
+    "differs": {"color": COLOURS[1], "marker": "X", "zorder": 4},
     "not judged": {"color": "#222222", "marker": ".", "zorder": 3},
     "fitted": _HOLLOW | {"marker": "o"},
     "identity": _HOLLOW | {"marker": "D"},
@@ -49,11 +50,26 @@ def _panel(axes: Axes, rows: pd.DataFrame) -> None:
     for across, up, colour in (
         ((rows["published_low"], rows["published_high"]), (y, y), GREY),
         ((x, x), (rows["computed_low"], rows["computed_high"]), GREY),
-        ((x, x), (rows["assumed_low"].where(consistent), rows["assumed_high"]), "#7FCEB9"),
+        ((x, x), (rows["assumed_low"].where(consistent), rows["assumed_high"]), "#A9DECF"),
     ):
         segments = (np.c_[(*pair, np.full(len(rows), np.nan))].ravel() for pair in (across, up))
         axes.plot(*segments, color=colour, linewidth=0.8, zorder=2)
     axes.set(xlim=limits, ylim=limits)
+
+
+def model_against_data(data: pd.DataFrame, fits: Mapping[str, pd.Series], symbol: str) -> Picture:
+    """Many targets of one unit at a glance. `data` has each one's `value`, `low` and `high`."""
+    chart, unit = Chart(f"The fit to {count(len(data), 'target')}"), f" ({symbol})" * bool(symbol)
+    axes = chart.panel(f"Data{unit}", f"Model{unit}")
+    first = next(iter(fits.values()))
+    if data["low"].notna().any():
+        axes.hlines(first, data["low"], data["high"], color=GREY, linewidth=0.8)
+    for index, (label, values) in enumerate(fits.items()):
+        chart.key(label, axes.plot(data["value"], values, linestyle="none", **point_style(index))[0])
+    ends = [data["value"].min(), data["value"].max()]
+    axes.plot(ends, ends, color=GREY, linewidth=0.8, zorder=1)
+    intervals = "Grey lines are the data's 95% intervals." * bool(data["low"].notna().any())
+    return chart.picture("fit-all-targets", joined("A perfect fit lies on the diagonal.", intervals), "fit")
 
 
 def agreement_plot(labels: Labels, table: pd.DataFrame) -> list[Picture]:
@@ -82,9 +98,17 @@ def agreement_plot(labels: Labels, table: pd.DataFrame) -> list[Picture]:
         row, column = divmod(index, columns)
         panels[unit] = chart.panel(f"Published ({unit})", "" if column else "Computed", row, column)
         _panel(panels[unit], rows[rows["unit"] == unit])
+    size = 6.5 if len(rows) < 80 else 4.5
     for label, places, style in _sets(rows):
         for name, own in rows.loc[places].groupby("unit"):
-            marks = panels[str(name)].plot(own["published"], own["computed"], linestyle="none", **style)
+            marks = panels[str(name)].plot(
+                own["published"],
+                own["computed"],
+                linestyle="none",
+                markersize=size,
+                mew=0.9 * ("markerfacecolor" in style),
+                **style,
+            )
             chart.key(label, marks[0])
     caption = joined(
         "Points on the diagonal agree.",

@@ -68,14 +68,18 @@ def predictive(found: Posterior) -> list[Picture]:
     return curves + [_points(found, groups) for groups in list(rest.values())[:MOST_CURVES]]
 
 
+def _columns(panels: int) -> int:
+    return min(panels, 2) if panels <= 4 else 3 if panels <= 9 else 6
+
+
 def _panels(
     title: str, source: Stored, names: Sequence[str], up: str = ""
 ) -> tuple[Chart, Iterator[tuple[str, Axes]]]:
     """A small panel for each parameter."""
-    columns = min(len(names), 2 if len(names) <= 4 else 4)
+    columns = _columns(len(names))
     rows = math.ceil(len(names) / columns)
-    chart = Chart(title, 1.1 if rows > 1 else 1.8, rows, columns, WIDE if columns > 2 else NARROW)
-    chart.gap = (0.3, 0.62)
+    chart = Chart(title, 1.1 if rows > 1 else 1.8, rows, columns, WIDE if columns > 3 else NARROW)
+    chart.gap = (0.24, 0.62)
     places = (divmod(index, columns) for index in range(len(names)))
     return chart, (
         (name, chart.panel(source.labels.input_axis(name), "" if column else up, row, column))
@@ -141,13 +145,13 @@ def profiles(source: Stored, points: pd.DataFrame, limit: float) -> list[Picture
     if not (names := list(points["parameter"].unique())) or not math.isfinite(limit):
         return []
     best = points["loss"].min()
-    chart, panels = _panels("Profiles", source, names[:MOST_PANELS], "Loss above the best")
+    chart, panels = _panels("Profiles", source, names[:MOST_PANELS], "Extra loss")
     for place, (name, axes) in enumerate(panels):
         rows = points[points["parameter"] == name]
         chart.key("Profile", axes.plot(rows["value"], rows["loss"] - best, color=_BLUE)[0])
         chart.key("95% limit", axes.axhline(limit - best, color=GREY, linestyle="--", linewidth=1))
         axes.set_ylim(-0.06 * (limit - best), 1.6 * (limit - best))
-        if place % (2 if len(names) <= 4 else 4):
+        if place % _columns(len(names)):
             axes.set_yticks([])
     caption = (
         "The least loss with one parameter held. The data rule out the values at which it is above the limit."

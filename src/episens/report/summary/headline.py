@@ -7,6 +7,7 @@ import pandas as pd
 
 from episens.report.blocks import Text, Tile
 from episens.report.cells import interval, interval_name, shortfall
+from episens.report.reading.assumptions import Allowed, allowed
 from episens.report.reading.draws import Draws, draws
 from episens.report.reading.estimates import estimate
 from episens.report.reading.indices import Analysis, drivers
@@ -59,6 +60,25 @@ class Headline:
         section = self.source.study.sensitivity
         return self.source.labels.case(section.scenario) if section and section.scenario else ""
 
+    @property
+    def varying(self) -> str:
+        """What the draws vary, as a clause."""
+        section = self.source.study.sensitivity
+        names = list(section.parameters) if section else []
+        return (
+            f"as {listing(names)} {'vary' if names[1:] else 'varies'}"
+            if 0 < len(names) < 3
+            else "as the inputs vary"
+        )
+
+    @cached_property
+    def assumed(self) -> Allowed | None:
+        """What the assumed inputs allow in the central scenario, if no other draws speak for it."""
+        if self.draws or not self.central or self.design != "scenarios":
+            return None
+        found = allowed(self.source, self.output, self.time, [self.central]).get(self.central)
+        return found if found and found.high > found.low else None
+
     def _row(self, name: str) -> Any:
         return self.valued.loc[name]
 
@@ -107,15 +127,17 @@ class Headline:
         if self.central:
             row = self._row(self.central)
             value, ends = unit.cell(row["mean"]), interval(row, unit.cell)
-            details = [ends and f"{interval_name(self.source, self.design)} {ends}", shortfall(row)]
-            details += [self.place(self.central), *self._differences(self.central)]
+            details = [self.place(self.central), ends and f"{interval_name(self.source, self.design)} {ends}"]
+            details += [shortfall(row), *self._differences(self.central)]
+        if self.assumed:
+            details.append(f"the assumptions allow {unit.extent(self.assumed.low, self.assumed.high)}")
         if self.draws and len(values := self.draws.values.dropna()):
             low, median, high = values.quantile([0.025, 0.5, 0.975])
             fine = self.source.labels.unit(self.output).resolving(low, high)
             elsewhere = self.drawn_in != (self.central and self.source.labels.case(self.central))
             changed = self.central and self.source.study.all_scenarios.get(self.central)
             where = f", in “{self.drawn_in}”" if self.drawn_in else ", at the baseline" * bool(changed)
-            spread = f"as the inputs vary{where * elsewhere}: {fine.extent(low, high)} (95% of draws)"
+            spread = f"95% range {self.varying}{where * elsewhere}: {fine.extent(low, high)}"
             details += [spread] if value else [f"median of {count(len(values), 'draw')}", spread]
             if lacking := len(self.draws.values) - len(values):
                 details.append(f"undefined in {count(lacking, 'draw')}")

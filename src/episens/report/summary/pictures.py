@@ -35,6 +35,10 @@ def _chosen(headline: Headline, most: int) -> list[str]:
     return [name for name in means.index[::-1] if name == central or name in kept]
 
 
+def _opening(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _some(shown: int, total: int) -> str:
     return f"{shown} of the {total:,} scenarios are shown." if shown < total else ""
 
@@ -48,7 +52,7 @@ def answer(headline: Headline) -> list[Picture]:
     values = headline.unit.scale * values[: len(values) * (values.nunique() > 1)]
     cases = headline.valued.loc[_chosen(headline, MOST_ROWS - 2 * bool(len(values)))]
     fits = _good_fits(headline)
-    if len(cases) + len(fits) > 1 or cases["low"].notna().any():
+    if len(cases) + len(fits) > 1 or cases["low"].notna().any() or headline.assumed:
         return [_rows(headline, name, values, cases, fits)]
     return [_histogram(headline, name, values)] if len(values) else []
 
@@ -92,25 +96,24 @@ def _rows(headline: Headline, name: str, values: pd.Series, cases: pd.DataFrame,
     points, notes = [], []
     if len(values):
         points.append(list(values.quantile([0.5, 0.025, 0.975])))
-        rows.append(
-            (f"{count(len(values), 'draw')} of the inputs", headline.drawn_in or "median and middle 95%")
-        )
+        place = headline.drawn_in and f", in “{headline.drawn_in}”"
+        rows.append((_opening(headline.varying), f"{count(len(values), 'draw')}{place}"))
+        notes.append("The first row has the draws' median and middle 95%.")
     for case, row in cases.iterrows():
         points.append(list(unit.scale * row[["mean", "low", "high"]]))
         place = headline.place(str(case)) or "calibrated"
-        rows.append(
-            source.labels.case(str(case)) if "scenarios" in source.designs else place[0].upper() + place[1:]
-        )
+        rows.append(source.labels.case(str(case)) if "scenarios" in source.designs else _opening(place))
     if len(fits):
         points.append(list(unit.scale * np.array([fits.iloc[0], fits.min(), fits.max()])))
         under = study.calibration and study.calibration.scenario
         rows.append(
             (f"{len(fits)} good fits", source.labels.case(under) if under else "the best, and their range")
         )
+    if (room := headline.assumed) and headline.central:
+        points.append(list(unit.scale * np.array([cases["mean"][headline.central], room.low, room.high])))
+        rows.append(("As the assumptions vary", f"middle 95%, in “{source.labels.case(headline.central)}”"))
     if cases["low"].notna().any():
         notes.append(intervals_mean(source, headline.design))
-    if len(values) and headline.drawn_in:
-        notes.append("For the draws, the line spans the middle 95%.")
     if (cases["runs"] < cases["total"]).any():
         notes.append("Some runs have no value.")
     middle, low, high = np.array(points, float).T
@@ -133,10 +136,10 @@ def _rows(headline: Headline, name: str, values: pd.Series, cases: pd.DataFrame,
     )
     if len(values):
         heights, edges = _counts(values)
-        room = chart.rows[0].height
-        outline = room * (0.5 - 0.44 * np.repeat(heights, 2) / heights.max())
+        depth = chart.rows[0].height
+        outline = depth * (0.5 - 0.44 * np.repeat(heights, 2) / heights.max())
         sides = np.repeat(edges, 2)[1:-1]
-        chart.first.fill_between(sides, outline, room - outline, color=COLOURS[5], alpha=0.45, linewidth=0)
+        chart.first.fill_between(sides, outline, depth - outline, color=COLOURS[5], alpha=0.45, linewidth=0)
     return chart.picture(name, joined(*notes, _some(len(cases), len(headline.cases))))
 
 

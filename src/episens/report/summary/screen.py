@@ -16,7 +16,9 @@ def _pictures(shown: list[Headline], sections: Sequence[Section]) -> list[Pictur
     drawn = pictures(sections)
 
     def having(role: str) -> list[Picture]:
-        return [picture for picture in drawn if picture.role == role][:1]
+        return sorted((each for each in drawn if each.role == role), key=lambda each: each.height > _TALLEST)[
+            :1
+        ]
 
     spare = [each for each in drawn if each.role == "own" and not each.wide and each.height <= _TALLEST]
     # A headline series is drawn already if the study asks for no figures of its own.
