@@ -22,6 +22,7 @@ _SLOW_RUN = 0.005
 _LONGEST_HOLD = 0.1
 _CALL_SECONDS = 2.0
 _FIRST_CALL = 8
+_CALL_BYTES = 16_000_000  # of outputs. Making and storing them takes some ten times as much memory
 _ERROR_CHARACTERS = 2500
 _TRACEBACKS_LOGGED = 20
 
@@ -35,6 +36,7 @@ class Caller:
         self._unproven = self.model.stochastic
         self._size = max(1, int(_CALL_SECONDS / self.model.seconds)) if self.model.seconds else _FIRST_CALL
         self._earlier = 0, 0.0
+        self._fitting = 1024  # the runs whose outputs fit in _CALL_BYTES
 
     def run(self, runs: Runs) -> Iterator[pa.Table]:
         """The outcomes in order: slow runs as each finishes, quick ones several at a time."""
@@ -43,10 +45,12 @@ class Caller:
             return
         start = 0
         while start < runs.count:
-            stop, seconds = min(start + self._size, runs.count), 0.0
+            stop, seconds = min(start + min(self._size, self._fitting), runs.count), 0.0
             began = time.monotonic()
             for table in self._together(runs, start, stop):
                 seconds += time.monotonic() - began
+                if table["error"].null_count:
+                    self._fitting = max(1, _CALL_BYTES * table["error"].null_count // table.nbytes)
                 yield table
                 began = time.monotonic()
             if stop - start == self._size and not self.model.seconds:
