@@ -43,7 +43,7 @@ def test_the_latest_still_reproduces(project):
     said = project.call(
         "episens", "verify", HERE / f"format_{FORMAT_VERSION}" / "stored", "--tolerance", "1e-6"
     )
-    assert "is reproduced" in said
+    assert "is reproduced" in said and "the intervals of PRCC have been corrected" in said
 
 
 def test_every_table_carries_its_version_and_a_later_one_is_refused(tmp_path):

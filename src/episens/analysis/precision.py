@@ -23,6 +23,8 @@ class _Widest:
     width: float
     design: str
     what: str
+    against: str
+    """What the width is a share of, if the index has a unit."""
     limit: str
     """Why more runs could not narrow it, if so."""
 
@@ -46,7 +48,7 @@ def _widths(
     judged = indices[indices["time"].isna() | (indices["time"] == indices["output"].map(times))]
     for (method, output), rows in judged.groupby(["method", "output"], sort=False):
         if method == "information":
-            design, scale = "lhs", rows["estimate"].max()
+            design, scale, against = "lhs", rows["estimate"].max(), "EVPI"
             titles = {"evpi": "EVPI", "evppi": "EVPPI"}
         else:
             designs = [name for name in DESIGNS if name in section.designs]
@@ -54,6 +56,7 @@ def _widths(
             statistics, main = declared(str(method)).statistics, declared(str(method)).main
             unitful = statistics[main].kind == "output"
             scale = rows.loc[rows["statistic"] == main, "estimate"].max() if unitful else 1.0
+            against = f"the largest {statistics[main].title}" * unitful
             # A slope has a unit of its own for each input, and is as precise as its standardised form.
             titles = {name: one.title for name, one in statistics.items() if unitful or one.kind != "output"}
         rows = rows[rows["statistic"].isin(titles)]
@@ -62,13 +65,16 @@ def _widths(
         if len(widths := widths.mask(too_few, inf).dropna()):
             statistic, parameter = (rows[key][widths.idxmax()] for key in ("statistic", "parameter"))
             what = titles.get(statistic, statistic) + f" of {parameter}" * bool(parameter) + f" for {output}"
-            yield _Widest(float(widths.max()), design, what, _limit(study, section, str(method), design))
+            yield _Widest(
+                float(widths.max()), design, what, against, _limit(study, section, str(method), design)
+            )
 
 
 def _described(widest: _Widest) -> str:
     if isinf(widest.width):
         return f"the runs are too few to estimate the {widest.what}"
-    return f"the widest interval, that of the {widest.what}, is {widest.width:.3g} wide"
+    share = f" of {widest.against}" * bool(widest.against)
+    return f"the widest interval, that of the {widest.what}, spans {widest.width:.3g}{share}"
 
 
 def next_step(study: Study, indices: pd.DataFrame, verdicts: list[dict[str, Any]]) -> dict[str, Any]:

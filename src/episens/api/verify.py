@@ -13,7 +13,8 @@ import pandas as pd
 from episens.api.run import launch
 from episens.execution.sources import digest
 from episens.results.folder import Results, load
-from episens.results.formats import read_parquet
+from episens.results.formats import read_json, read_parquet
+from episens.study.declarations import CORRECTED, METHODS
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,23 @@ def table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: float) ->
             size = f", by at most {gaps.max():.3g}" if len(gaps) else ""
         if unequal.any():
             yield f"{name} differs in {unequal.sum():,} of {len(old):,} rows{size}"
+
+
+def _corrected(stored: Results) -> list[tuple[str, str]]:
+    """The stored statistics whose intervals have since been corrected."""
+    if stored.indices is None:
+        return []
+    path = stored.path / "diagnostics.json"
+    known = read_json(path).get("corrections", 0) if path.is_file() else 0
+    found = set(zip(stored.indices["method"], stored.indices["statistic"], strict=True))
+    return [key for key in CORRECTED[known:] if key in found]
+
+
+def _without_intervals(table: pd.DataFrame, statistics: list[tuple[str, str]]) -> pd.DataFrame:
+    if not statistics or not {"method", "statistic"} <= set(table):
+        return table
+    rows = pd.MultiIndex.from_frame(table[["method", "statistic"]]).isin(statistics)
+    return table.assign(**{name: table[name].mask(rows) for name in ("low", "high", "note")})
 
 
 def _changed_files(folder: Path, hashes: Mapping[str, str]) -> dict[str, str]:
@@ -85,6 +103,11 @@ def _changes(stored: Results, fresh: Results) -> Iterator[str]:
             else "no copy was used"
         )
         yield f"{name} {state} since the study ran; {used}"
+    for method, statistic in _corrected(stored):
+        yield (
+            f"the intervals of {METHODS[method].statistics[statistic].title} have been corrected since, so only "
+            "its estimates were compared; run the study again for sound ones"
+        )
     if new["model"]["hash"] != old["model"]["hash"]:
         yield "the model's source or data are not those recorded"
     for name, version in old["packages"].items():
@@ -99,6 +122,7 @@ def _changes(stored: Results, fresh: Results) -> Iterator[str]:
 def verify(folder: Path, cores: int | None, profile: str | None, tolerance: float) -> Verification:
     """The stored results are only read."""
     stored = load(folder)
+    corrected = _corrected(stored)
     tampered = _changed_files(folder, stored.provenance["results"])
     differences = [f"{name} {state} since it was written" for name, state in tampered.items()]
     # A cluster's jobs must see the new run's folder, and they do not share the system's temporary one.
@@ -109,6 +133,8 @@ def verify(folder: Path, cores: int | None, profile: str | None, tolerance: floa
         fresh = load(launch(_restore(stored, scratch), scratch / "results", cores, profile))
         for name in stored.provenance["results"]:
             if name.endswith(".parquet") and (folder / name).is_file():
-                old, new = read_parquet(folder / name), read_parquet(fresh.path / name)
+                old, new = (
+                    _without_intervals(read_parquet(one / name), corrected) for one in (folder, fresh.path)
+                )
                 differences += [f"{name}: {line}" for line in table_differences(old, new, tolerance)]
         return Verification(differences, list(_changes(stored, fresh)))

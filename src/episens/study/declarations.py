@@ -113,5 +113,7 @@ METHODS = _Declared[Method](
         "morris",
     ],
 )
+# The statistics whose intervals have been corrected, in order. Diagnostics record how long the list was.
+CORRECTED = [("prcc", "prcc"), ("morris", "sigma"), ("delta", "delta")]
 # Independent points come first: they measure a model's noise best.
 DESIGNS = _Declared[Design]("episens.design", "DESIGN", ["lhs", "sobol", "morris"])

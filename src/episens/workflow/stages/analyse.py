@@ -13,6 +13,7 @@ from episens.results.formats import (
     write_json,
     write_parquet,
 )
+from episens.study.declarations import CORRECTED
 from episens.study.schema import Study
 from episens.study.sections.sensitivity import Sensitivity
 from episens.tables.reading import write_csv
@@ -42,4 +43,4 @@ def main(study: Study, sensitivity: Sensitivity, results: Path, require_current:
         write_csv(results / "indices_by_fit.csv", table)
     write_parquet(results / "indices.parquet", analysis.indices)
     write_csv(results / "indices.csv", analysis.indices)
-    write_json(results / "diagnostics.json", analysis.diagnostics)
+    write_json(results / "diagnostics.json", analysis.diagnostics | {"corrections": len(CORRECTED)})
