@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from episens.workflow.driver import Studies
-from episens.workflow.planning.plan import PRODUCTS, SUMMARY, TICKETS
+from episens.workflow.planning.plan import PRODUCTS, SUMMARY
 
 if Path("config/config.yaml").exists():
 

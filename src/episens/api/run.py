@@ -9,7 +9,7 @@ import tempfile
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from subprocess import PIPE, STDOUT
 from typing import TYPE_CHECKING, Any
@@ -18,12 +18,12 @@ from episens.api import shipped
 from episens.errors import EpisensError
 from episens.execution.processes import LOADING_VARIABLE
 from episens.workflow.driver import PARENT_VARIABLE, STUDY_VARIABLE
-from episens.workflow.session import ERROR_VARIABLE
+from episens.workflow.helpers import SERVER_VARIABLE, serving
+from episens.workflow.session import ERROR_VARIABLE, SCREEN_VARIABLE
 
 if TYPE_CHECKING:
     from episens.results.folder import Results
 
-_PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _LINES_SHOWN = 25
 _WARNING = "Warning: "
 
@@ -73,6 +73,7 @@ def _command(
     options += ["--profile", _profile(profile)] if profile else []
     options += ["--cores", str(cores or "all")] if cores or not profile else []
     options += ["--forceall"] * fresh
+    options += ["--quiet=host"] * bool(extra)  # which brings Snakemake's own account
     extra = _passed_on(extra, results, [f"retry_failed={retry_failed}", "in_place=True"])
     fixed = ["--snakefile", str(shipped.SNAKEFILE), "--directory", str(results.absolute())]
     return [sys.executable, "-P", "-m", "snakemake", *options, *extra, *fixed]  # the last of an option wins
@@ -97,10 +98,12 @@ def launch(
     *,
     name: str | None = None,
     fresh: bool = False,
+    show: bool = False,
 ) -> Path:
     """Run the study and return its results folder. `on_line` is given each line that Snakemake prints.
 
     With `snakemake_args`, its standard output is ours, since that is where --dag and the like answer.
+    With `show`, so is its standard error from the moment that the workflow starts.
     """
     if LOADING_VARIABLE in os.environ:
         raise EpisensError(
@@ -113,15 +116,24 @@ def launch(
     made = [folder for folder in (results, *results.parents) if not folder.exists()]
     results.mkdir(parents=True, exist_ok=True)
     last: deque[str] = deque(maxlen=_LINES_SHOWN)
-    with tempfile.TemporaryDirectory() as temporary:
-        reason = Path(temporary, "reason")
-        environment = _environment(study, reason)
+    with ExitStack() as held:
+        reason = Path(held.enter_context(tempfile.TemporaryDirectory()), "reason")
+        environment, lent = _environment(study, reason), []
+        # It loads the libraries while Snakemake loads its own.
+        if not (profile or snakemake_args) and (server := held.enter_context(serving(environment))):
+            environment[SERVER_VARIABLE] = str(server)
+            lent.append(server.notices)
+        if show:
+            lent.append(os.dup(2))
+            held.callback(os.close, lent[-1])
+            environment[SCREEN_VARIABLE] = str(lent[-1])
         with subprocess.Popen(
             command,
             env=environment,
             stdout=None if snakemake_args else PIPE,
             stderr=PIPE if snakemake_args else STDOUT,
             errors="replace",
+            pass_fds=lent,
         ) as process:
             try:
                 for line in process.stdout or process.stderr or ():
@@ -142,12 +154,6 @@ def launch(
             message.replace(str(study.absolute()), str(study)) or f"the workflow stopped:\n{''.join(last)}"
         )
     return results
-
-
-def progress_in(line: str) -> tuple[int, int] | None:
-    """The jobs done and in all, if this line of Snakemake's says so."""
-    match = _PROGRESS.search(line)
-    return (int(match[1]), int(match[2])) if match else None
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 python -m episens.workflow plan REQUEST.json       validate a study and write its plan
 python -m episens.workflow STAGE TICKET [ARGS]     do one job
-python -m episens.workflow serve DESCRIPTOR        do local jobs on request; see warm.py
+python -m episens.workflow serve DESCRIPTOR        do local jobs on request; see server.py
 """
 
 import gc
@@ -13,24 +13,24 @@ import sys
 from episens.workflow import warm
 
 
-def main(arguments: list[str]) -> int:
+def _work(arguments: list[str]) -> int:
     if arguments[0] == "plan":
-        gc.disable()  # loading makes little garbage, and a fork's collector would copy every page
         from episens.workflow.planning.request import answer_request
 
-        gc.freeze()
-        gc.enable()
-        status = answer_request(arguments[1])
-        sys.stdout.flush()
-        os._exit(status)  # unloading the libraries would only keep the user waiting
-    if arguments[0] != "serve" and (status := warm.delegate(arguments)) is not None:
-        return status
-    from episens.workflow.job import preload, run_stage
+        return answer_request(arguments[1])
+    from episens.workflow.job import run_stage
 
-    if arguments[0] != "serve":
-        return run_stage(arguments)
-    warm.serve(socket.socket(fileno=int(arguments[1])), preload, run_stage)
-    os._exit(0)
+    return run_stage(arguments)
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[0] == "serve":
+        gc.disable()  # loading makes little garbage
+        from episens.workflow.server import serve
+
+        serve(socket.socket(fileno=int(arguments[1])), _work)
+    status = warm.delegate(arguments, dict(os.environ), [1, 2])
+    return _work(arguments) if status is None else status
 
 
 if __name__ == "__main__":

@@ -9,8 +9,9 @@ from typing import Any
 
 from episens.errors import EpisensError, suggestion
 from episens.execution.processes import interrupt_after
+from episens.workflow.helpers import PYTHON
 from episens.workflow.planning.plan import PRODUCTS, Plan
-from episens.workflow.session import PYTHON, Session, stop
+from episens.workflow.session import Session, stop
 
 STUDY_VARIABLE, PARENT_VARIABLE = (
     "EPISENS_STUDY",
@@ -104,7 +105,11 @@ class Studies:
         return [str(self._folder(name) / path) for name, plan in plans.items() for path in plan.goals]
 
     def ticket(self, step: str) -> Paths:
-        return self._paths(lambda plan, wildcards: [plan.ticket(step.format_map(wildcards))])
+        written = self._paths(lambda plan, wildcards: [plan.ticket(step.format_map(wildcards))])
+        prefixed = self._modifier.path_modifier.replace_prefix
+        return lambda wildcards: [
+            self._workflow.episens.ticket(Path(path), Path(prefixed(path))) for path in written(wildcards)
+        ]
 
     def needs(self, step: str) -> Paths:
         return self._paths(lambda plan, wildcards: plan.needs[step.format_map(wildcards)])

@@ -1,6 +1,5 @@
 """One job of the workflow: a stage of one study's plan."""
 
-import gc
 import json
 import os
 import resource
@@ -8,7 +7,7 @@ import sys
 import time
 import traceback
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 from inspect import signature
@@ -21,6 +20,7 @@ import numpy as np
 from episens.calibration.loss import Loss, needed_outputs
 from episens.design.feasible import central
 from episens.errors import EpisensError
+from episens.execution.meter import Meter
 from episens.execution.outcomes import observed_outputs
 from episens.execution.reads import Ledger, Watch, changed_during_run
 from episens.execution.runner import Runner
@@ -40,7 +40,17 @@ from episens.study.sections.calibration import FITTING
 from episens.study.sections.sensitivity import Sensitivity
 from episens.study.targets import Data, Target
 from episens.workflow.planning.dependencies import fingerprint
-from episens.workflow.planning.plan import CERTAIN, COMPILED, ERRORS, PLAN, READS, RUNS, WITNESSES, Plan
+from episens.workflow.planning.plan import (
+    CERTAIN,
+    COMPILED,
+    ERRORS,
+    METERS,
+    PLAN,
+    READS,
+    RUNS,
+    WITNESSES,
+    Plan,
+)
 
 if TYPE_CHECKING:
     from episens.workflow.waves import Waves
@@ -57,6 +67,7 @@ class Job:
     step: str
     design: str
     batch: int = 0
+    meter: Meter = field(default_factory=Meter)
 
     @cached_property
     def study(self) -> Study:
@@ -229,15 +240,6 @@ class Job:
             raise EpisensError(_OUTLIVED)
 
 
-def preload(words: list[str]) -> None:
-    """Import what the job `words` will need, for it and for the jobs that are forked later."""
-    stage, _, *arguments = words
-    modules = ["pandas", "pyarrow.parquet", "pyarrow.compute", f"episens.workflow.stages.{stage}"]
-    for module in modules + ["scipy.stats"] * (stage == "sample" and arguments != ["scenarios"]):
-        import_module(module)
-    gc.freeze()  # a fork's collector would otherwise copy every page of them
-
-
 def _peak_megabytes() -> float:
     """The job's own peak and its model's, added: an upper bound, since they share pages."""
     peak = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
@@ -258,14 +260,16 @@ def run_stage(words: list[str]) -> int:
     stage, ticket, arguments = words[0], Path(words[1]), words[2:]
     results = ticket.parents[2]
     started, source = time.monotonic(), ""
-    complaint = results / ERRORS / f"{'-'.join([stage, *arguments])}.txt"
+    name = "-".join([stage, *arguments])
+    complaint, meter = results / ERRORS / f"{name}.txt", Meter(results / METERS / name)
     try:
         plan = Plan.load(results / PLAN)
         step, source = ticket.stem, f"{plan.source}: "
         if ticket.suffix[1:] != plan.steps.get(step):
             raise EpisensError(_OUTLIVED)
         design = step.partition("-")[2] or {"fits": "fits", "project": "projections"}.get(step, "calibration")
-        job = Job(plan, results, step, design, *(int(word) for word in arguments if word.isdigit()))
+        batch = next((int(word) for word in arguments if word.isdigit()), 0)
+        job = Job(plan, results, step, design, batch, meter)
         main = import_module(f"episens.workflow.stages.{stage}").main
         main(**{name: getattr(job, name) for name in signature(main).parameters})
     except Exception as error:
@@ -275,6 +279,7 @@ def run_stage(words: list[str]) -> int:
         if _is_certain(error):
             write_text(results / CERTAIN, "")
         return 1
+    meter.write()
     complaint.unlink(missing_ok=True)
     print(f"Done in {time.monotonic() - started:.2f} s, with at most {_peak_megabytes():.0f} MB.")
     return 0

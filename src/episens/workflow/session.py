@@ -5,26 +5,28 @@ session wraps `Workflow.execute` instead. A study is planned when the DAG first 
 known whether this is a dry run, and a study that no target needs is left alone.
 """
 
-import json
 import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 from episens.errors import EpisensError
 from episens.workflow import warm, workspace
+from episens.workflow.display.account import Account, is_wanted
+from episens.workflow.display.screen import Screen, printable
+from episens.workflow.helpers import Server, request_plan, serving
 from episens.workflow.planning.growth import doublings
 from episens.workflow.planning.plan import CERTAIN, ERRORS, PLAN, SUMMARY, Plan
 
-PYTHON = [sys.executable, "-P", "-m", "episens.workflow"]
 ERROR_VARIABLE = "EPISENS_ERROR_FILE"  # where `episens run` collects the reason for a failure
+SCREEN_VARIABLE = "EPISENS_SCREEN"  # its standard error, which becomes ours once Snakemake has had its say
+_STOPPED = "Stopped. The runs made so far are kept, and the same command carries on."
 
 
 def summary(results: Path) -> str:
@@ -37,7 +39,7 @@ def _complain(message: str) -> None:
         with suppress(OSError):  # the disk may be full
             Path(os.environ[ERROR_VARIABLE]).write_text(message, encoding="utf-8", errors="replace")
             return
-    print(f"Error: {message}", file=sys.stderr)
+    print(f"Error: {printable(message)}", file=sys.stderr)
 
 
 def stop(message: str) -> NoReturn:
@@ -45,15 +47,16 @@ def stop(message: str) -> NoReturn:
     sys.exit(1)
 
 
-def _request_plan(study: Path, results: Path, **options: Any) -> Plan:
-    with tempfile.TemporaryDirectory() as folder:
-        request = Path(folder, "request.json")
-        request.write_text(json.dumps({"study": str(study), "results": str(results.absolute())} | options))
-        code = subprocess.call([*PYTHON, "plan", request], stdout=2, env=os.environ | warm.ONE_THREAD)
-        answer = json.loads(request.read_bytes())
-        if "steps" not in answer:
-            raise EpisensError(answer.get("error", f"{study}: validation ended with status {code}"))
-        return Plan.load(request)
+def _stages(plan: Plan, results: Path) -> list[str]:
+    """Those that have yet to write their files, each with its design, in the order in which they are needed."""
+    steps = [step for step in plan.steps if not (results / plan.products[step][0]).exists()]
+    return [step.replace("-", " ", 1) for step in steps]
+
+
+def _lift_rate_limit(settings: Any) -> None:
+    """Snakemake's default limit protects a cluster's scheduler. Its timer keeps any run alive for a second more."""
+    if (limit := settings.max_jobs_per_timespan) and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None
 
 
 class _Retries(int):
@@ -76,6 +79,10 @@ class Session:
         self._held = ExitStack()  # the locks and the job server
         self._executing = False
         self._refusal = ""
+        self._module = not workflow.modifier.is_main_snakefile()
+        self._server: Server | None = None
+        self._screen = Screen()
+        self._account = Account(workflow, self._plans, self._screen)
         if workflow.is_main_process:
             workflow.execute = partial(self._execute, workflow.execute)
 
@@ -84,24 +91,50 @@ class Session:
         os.environ.pop(warm.SOCKET_VARIABLE, None)
         for rule in filter(self._is_ours, self._workflow.rules):
             rule.restart_times = retries = _Retries(rule.restart_times)
-            retries.hopeless = lambda: any((folder / CERTAIN).exists() for folder in self._working)
+            retries.hopeless = self._hopeless
+        executor = options["executor_plugin"].common_settings
+        own = not self._module and all(
+            rule.name == "all" or rule.input.get("ticket") for rule in self._workflow.rules
+        )
+        instead = own and not (executor.dryrun_exec or executor.touch_exec or is_wanted(self._workflow))
+        if lent := os.environ.pop(SCREEN_VARIABLE, None):
+            os.dup2(int(lent), 2)
+            os.close(int(lent))
+        if own and executor.local_exec:
+            _lift_rate_limit(self._workflow.scheduling_settings)
         with self._held:
             try:
-                result = execute(*arguments, **options)
-                while self._double():
+                with self._account.listening(instead):
                     result = execute(*arguments, **options)
-            except EpisensError as error:
-                self._refusal = self._refusal or str(error)
-            except Exception:
-                if not self._refusal:
-                    self._show_errors()
-                    raise
+                    while self._double():
+                        result = execute(*arguments, **options)
+            except (Exception, KeyboardInterrupt) as error:
+                self._fail(error, instead)
             if self._refusal:
                 stop(self._refusal)
-        for folder in self._working:
+        for folder in self._plans if instead else self._working:
             if folder.name and (folder / SUMMARY).exists():
                 print(f"\n{folder.name}\n{summary(folder)}", flush=True)
         return result
+
+    def _hopeless(self) -> bool:
+        return any((folder / CERTAIN).exists() for folder in self._working)
+
+    def _fail(self, error: BaseException, instead: bool) -> NoReturn:
+        """Say why, once. Unless we speak `instead` of Snakemake, it goes on to say that a job failed."""
+        if self._refusal or isinstance(error, EpisensError):
+            stop(self._refusal or str(error))
+        if (self._account.stopped or isinstance(error, KeyboardInterrupt)) and not self._hopeless():
+            self._screen.say(_STOPPED)
+            sys.exit(130)
+        files = [path for folder in self._working for path in sorted((folder / ERRORS).glob("*.txt"))]
+        messages = [path.read_text(encoding="utf-8") for path in files]
+        messages += filter(None, map(workspace.disk_trouble, self._working))
+        if messages := messages or self._account.errors[-1:]:
+            _complain("\n".join(dict.fromkeys(messages)))
+            if instead and self._account.errors:
+                sys.exit(1)
+        raise error
 
     def _double(self) -> bool:
         """Adopt a larger plan for each study whose intervals are still too wide, and say whether there is one."""
@@ -112,10 +145,10 @@ class Session:
                 if (
                     plan.grown_from == old.grown_from
                 ):  # else it was edited meanwhile, and waits for the next start
-                    workspace.adopt(plan, folder)
+                    self._adopt(plan, folder)
                     self._plans[folder], doubled = plan, True
                     counts = " and ".join(f"{size:,} for {design}" for design, size in sizes.items())
-                    print(f"Doubling the samples of {plan.name}, for precision: {counts}", file=sys.stderr)
+                    self._screen.say(f"Doubling the samples of {plan.name}, for precision: {counts}")
         if doubled:
             settings = self._workflow.dag_settings
             self._workflow.dag_settings = replace(
@@ -123,12 +156,27 @@ class Session:
             )
         return doubled
 
-    def _show_errors(self) -> None:
-        files = [path for folder in self._working for path in sorted((folder / ERRORS).glob("*.txt"))]
-        messages = [path.read_text(encoding="utf-8") for path in files]
-        messages += filter(None, map(workspace.disk_trouble, self._working))
-        if messages:
-            _complain("\n".join(dict.fromkeys(messages)))
+    def _adopt(self, plan: Plan, folder: Path) -> None:
+        workspace.adopt(plan, folder)
+        self._workflow.iocache.clear()  # Snakemake may have looked at the folder already
+        if self._server:
+            self._server.expect(_stages(plan, folder))
+
+    @cached_property
+    def _stand_ins(self) -> "tempfile.TemporaryDirectory[str]":
+        return tempfile.TemporaryDirectory(prefix="episens-")
+
+    def ticket(self, path: Path, seen_as: Path) -> str:
+        """A ticket that Snakemake will look for at `seen_as`.
+
+        Only a real run writes tickets. Any other gets a new file elsewhere, which outdates the same jobs.
+        """
+        if not self._workflow.is_main_process or seen_as.exists():
+            return str(path)
+        stand_in = Path(self._stand_ins.name, seen_as.absolute().parents[2].name, "outdated", path.name)
+        stand_in.parent.mkdir(parents=True, exist_ok=True)
+        stand_in.touch()
+        return str(stand_in)
 
     def plans(self, studies: Mapping[Path, Path], retry_failed: bool, run_rule: str) -> list[Plan]:
         """The plan for each results folder, given its study file. Forcing `run_rule` asks for fresh runs."""
@@ -160,6 +208,10 @@ class Session:
             "real": real,
             "local": local,
         }
+        if real and local and not self._server:
+            self._server = self._held.enter_context(serving(dict(os.environ)))
+            os.environ |= {warm.SOCKET_VARIABLE: self._server.address} if self._server else {}
+        request = partial(request_plan, server=self._server)
         # A folder is made only for a valid study; one that exists is locked first, so that its plan stays true.
         used = [folder for folder in studies if (folder / "work").exists() and real]
         for folder in used:
@@ -168,12 +220,12 @@ class Session:
             plans = dict(
                 zip(
                     studies,
-                    pool.map(partial(_request_plan, **options), studies.values(), studies),
+                    pool.map(partial(request, **options), studies.values(), studies),
                     strict=True,
                 )
             )
         for folder, plan in plans.items():
-            unfinished = not all((folder / path).exists() for path in plan.goals)
+            unfinished = not plan.is_finished(folder)
             if unfinished and workflow.touch:
                 raise EpisensError(
                     f"{plan.source}: its results are out of date, and --touch would pass them off as current. "
@@ -182,25 +234,11 @@ class Session:
             if real:
                 if folder not in used:
                     self._held.enter_context(workspace.lock(folder))
-                workspace.adopt(plan, folder)
+                self._adopt(plan, folder)
                 again: dict[str, Any] = options | {"retry_failed": False, "fresh": False, "real": False}
-                self._replan[folder] = partial(_request_plan, studies[folder], folder, **again)
+                self._replan[folder] = partial(request, studies[folder], folder, **again)
                 for warning in plan.warnings * unfinished + plan.notices:
-                    print(f"Warning: {plan.source}: {warning}", file=sys.stderr)
+                    self._screen.say(f"Warning: {plan.source}: {warning}")
                 if unfinished or forced.forcerun or forced.forcetargets:
                     self._working.append(folder)
-        if self._working and local and sys.platform == "linux" and warm.SOCKET_VARIABLE not in os.environ:
-            self._start_server()
         return plans
-
-    def _start_server(self) -> None:
-        address = str(Path(self._held.enter_context(tempfile.TemporaryDirectory(prefix="episens-")), "jobs"))
-        with suppress(OSError), warm.listen(address) as listener:  # without it, jobs only start more slowly
-            server = subprocess.Popen(
-                [*PYTHON, "serve", str(listener.fileno())],
-                stdin=subprocess.PIPE,
-                pass_fds=[listener.fileno()],
-                env=os.environ | warm.ONE_THREAD,
-            )
-            self._held.enter_context(server)
-            os.environ[warm.SOCKET_VARIABLE] = address

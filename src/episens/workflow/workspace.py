@@ -14,6 +14,7 @@ from episens.results.atomic import PARTIAL
 from episens.workflow.planning.plan import (
     COMPILED,
     ERRORS,
+    METERS,
     PLAN,
     READS,
     RUNS,
@@ -75,7 +76,7 @@ def adopt(plan: Plan, results: Path) -> None:
         if step not in plan.steps or not (results / plan.ticket(step)).exists():
             for path in [path for product in products for path in results.glob(product)]:
                 _remove(path)
-    for leftover in [results / ERRORS, *results.rglob(f".*{PARTIAL}")]:
+    for leftover in [results / ERRORS, results / METERS, *results.rglob(f".*{PARTIAL}")]:
         _remove(leftover)
     for model_hash in plan.aliases:
         Ledger(results / READS, Path(plan.folder)).note_version(model_hash, plan.version)
@@ -84,6 +85,10 @@ def adopt(plan: Plan, results: Path) -> None:
             _remove(results / folder)
     try:
         plan.save(results / PLAN)
+        (results / TICKETS).mkdir(exist_ok=True)
+        for ticket in current:
+            if not ticket.exists():  # a newer one would outdate its step
+                ticket.touch()
     except OSError as error:
         raise EpisensError(disk_trouble(results) or str(error)) from None
 

@@ -3,14 +3,12 @@
 from episens.errors import EpisensError
 from episens.workflow import workspace
 from episens.workflow.job import run_stage
-from episens.workflow.planning.plan import ERRORS, TICKETS
+from episens.workflow.planning.plan import ERRORS
 from episens.workflow.planning.request import plan_start
 
 
 def job(plan, results, stage, step, *arguments):
     ticket = results / plan.ticket(step)
-    (results / TICKETS).mkdir(exist_ok=True)
-    ticket.touch()
     if run_stage(list(map(str, [stage, ticket, *arguments]))):
         raise EpisensError(next((results / ERRORS).glob("*.txt")).read_text())
 

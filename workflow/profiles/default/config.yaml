@@ -6,5 +6,3 @@ rerun-incomplete: true
 rerun-triggers: [mtime]
 drop-metadata: true
 scheduler: greedy
-# Progress and errors only. `--quiet host` brings back each job's details.
-quiet: [rules, host]

@@ -1,8 +1,9 @@
 """What the workflow will do for one study. The Snakefile imports this, so it needs only the standard library.
 
 Each step has a fingerprint of everything that its files depend on, and a ticket: an empty file named by
-that fingerprint, which is one of the step's inputs. An edit therefore reruns exactly the steps whose
-fingerprints it changes, without Snakemake's own records, which a kill can damage.
+that fingerprint, which is one of the step's inputs. Adopting a plan removes the files of each step that
+lacks its ticket, and then writes it. An edit therefore reruns exactly the steps whose fingerprints it
+changes, without Snakemake's own records, which a kill can damage.
 """
 
 from dataclasses import asdict, dataclass, field
@@ -16,6 +17,7 @@ PLAN = "work/plan.json"
 TICKETS = "work/tickets"
 READS = "work/reads"
 RUNS, WITNESSES, COMPILED = "work/runs", "work/witnesses", "work/compiled"
+METERS = "work/meters"
 ERRORS = "work/errors"
 CERTAIN = f"{ERRORS}/certain"  # left by a job that would fail again
 SUMMARY = "work/summary.txt"
@@ -104,6 +106,8 @@ class Plan:
     """What this start found, to be said once."""
     grown_from: str = ""
     """With `precision`, the fingerprint of the analysis at the sizes in the study file."""
+    runs: dict[str, int] = field(default_factory=dict)
+    """The most runs that each design and search is likely to make, for the time left."""
 
     @property
     def designs(self) -> list[str]:
@@ -115,11 +119,14 @@ class Plan:
 
     @property
     def goals(self) -> list[str]:
-        """Every ticket and table, since Snakemake remakes a missing file only if it is asked for."""
-        return [*map(self.ticket, self.steps), *self.tables, "report.html"]
+        """Every table, since Snakemake remakes a missing file only if it is asked for."""
+        return [*self.tables, "report.html"]
 
     def ticket(self, step: str) -> str:
         return f"{TICKETS}/{step}.{self.steps[step]}"
+
+    def is_finished(self, results: Path) -> bool:
+        return all((results / path).exists() for path in [*map(self.ticket, self.steps), *self.goals])
 
     def save(self, path: Path) -> None:
         write_json(path, asdict(self))

@@ -11,6 +11,7 @@ from typing import Any
 from episens import __version__
 from episens.interface import REQUIRED
 from episens.study.reading import refuse
+from episens.study.schema import Study
 from episens.workflow.planning import growth
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.inspection import Inspection, inspect_study
@@ -85,7 +86,14 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, 
         products=products(),
         jobs=jobs,
         grown_from=origin,
+        runs=_most_runs(study),
     )
+
+
+def _most_runs(study: Study) -> dict[str, int]:
+    searches = study.calibration.searches(study.replicates.calibration) if study.calibration else {}
+    runs = study.most_runs() | {name: most for name, (_, most) in searches.items()}
+    return runs | {"posterior": runs.get("posterior", 0) + runs.pop("abc", 0)}
 
 
 def installed_packages() -> dict[str, str]:

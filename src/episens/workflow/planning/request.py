@@ -32,11 +32,16 @@ def plan_start(
     return replace(plan, notices=[*plan.notices, *finding.notices])
 
 
+def prepare() -> None:
+    """Build the schema once, for this process and its forks."""
+    Study.model_rebuild()
+
+
 def answer_request(path: str) -> int:
     """Put in the place of the request its answer: a plan, or the reason for refusing the study."""
     request = Path(path)
     asked = json.loads(request.read_bytes())
-    Study.model_rebuild()  # once, for this process and its forks
+    prepare()
     try:
         plan_start(Path(asked.pop("study")), Path(asked.pop("results")), **asked).save(request)
     except (EpisensError, OSError) as error:
