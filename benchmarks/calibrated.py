@@ -13,11 +13,12 @@ from benchmarks.harness import Row, show
 from episens.calibration.lockstep import in_lockstep
 from episens.calibration.loss import Loss
 from episens.calibration.optimise import optimise
-from episens.calibration.profile import Walk, interval, threshold
+from episens.calibration.profile import Profiler, interval, threshold
 from episens.calibration.sampling import abc, posterior
 from episens.calibration.sampling.simulator import values_at
 from episens.calibration.space import Space
 from episens.study.distributions import Uniform
+from episens.study.relations import Relations
 from episens.study.targets import Target
 
 DATA_SETS, DISPERSION, ABC_RUNS = 200, 10.0, 12_000
@@ -64,18 +65,13 @@ def by_profile(loss, _):
     def residuals(sets):
         return loss.residuals(weekly({name: [each[name] for each in sets] for name in PRIORS}), {})
 
-    def fit(held, ask, start):
-        space = Space({name: prior for name, prior in PRIORS.items() if name != held})
-        found = optimise(lambda sets: ask([start | each for each in sets]), space, start, "auto", 1600, True)
-        return found.loss, start | found.values
-
-    def walk(name, way, ask):
-        return Walk(name, way, Space({name: PRIORS[name]}), [best], limit)(partial(fit, name, ask))
-
-    best = fit(None, residuals, {"size": loss.observed.sum().clip(100, 2000), "rate": 1.0, "peak": 5.0})
-    limit, found = threshold(best[0], loss, len(PRIORS)), []
+    search = partial(optimise, optimiser="auto", budget=1600, likelihood=True)
+    start = {"size": loss.observed.sum().clip(100, 2000), "rate": 1.0, "peak": 5.0}
+    best = search(residuals, Space(PRIORS), start)
+    limit, found = threshold(best.loss, loss, len(PRIORS)), []
+    profiler = Profiler(PRIORS, Relations(), [(best.loss, best.values)], limit, search)
     for name in PRIORS:
-        down, up = in_lockstep([partial(walk, name, way) for way in (-1, 1)], residuals)
+        down, up = in_lockstep([partial(profiler.side, name, way) for way in (-1, 1)], residuals)
         found.append(interval(*np.array(sorted({*down, *up})).T, limit))
     return np.array(found)
 

@@ -1,15 +1,19 @@
 """The samplers and the profiles against closed forms. Points are normal scores, so the prior is a standard normal."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from episens.calibration.profile import Walk, interval, verdict
+from episens.calibration.optimise import optimise
+from episens.calibration.profile import Profiler, Walk, interval, verdict
 from episens.calibration.sampling import abc, checkpoints, posterior
 from episens.calibration.sampling.draws import Sampled, effective_draws, gaps, pressed
 from episens.calibration.space import Space
 from episens.study.distributions import Uniform
+from episens.study.schema import Study
 
 
 @pytest.fixture(autouse=True)
@@ -137,3 +141,36 @@ def test_profiles_find_their_ends(loss, optima, ends, said):
     found = interval(*np.array(sorted(points)).T, HALF)
     assert np.array(found) - optima[0] == pytest.approx(np.array(ends) - optima[0], rel=1e-3, nan_ok=True)
     assert verdict(*found) == said
+
+
+def profile_ends(parameters, constraints, errors, best):
+    """The 95% interval of each parameter, for residuals in standard errors that vanish at `best`."""
+    document = {"parameters": parameters, "targets": "unread.csv"}
+    study = Study.model_validate({"model": "m.py:f", "calibration": document, "constraints": constraints})
+
+    def residuals(sets):
+        assert all(study.allowed(each) for each in sets)
+        return np.array([errors(**each) for each in sets])
+
+    limit = 1.96**2 / len(errors(**best))
+    search = partial(optimise, optimiser="auto", budget=2000)
+    profiler = Profiler(study.calibration.parameters, study.relations, [(0.0, best)], limit, search)
+    points = {
+        name: {*profiler.side(name, -1, residuals), *profiler.side(name, 1, residuals)} for name in best
+    }
+    return {name: interval(*np.array(sorted(found)).T, limit) for name, found in points.items()}
+
+
+def test_a_constraint_passes_on_what_the_data_say_and_is_not_taken_for_data():
+    ends = profile_ends(
+        {"a": [0, 9], "b": [0, 9]}, ["a < b", "a > 1"], lambda a, b: [b - 4], {"a": 2.0, "b": 4.0}
+    )
+    assert ends["a"] == pytest.approx((np.nan, 5.96), abs=0.02, nan_ok=True)
+    assert ends["b"] == pytest.approx((2.04, 5.96), abs=0.02)
+
+
+def test_shares_are_profiled_with_their_sum_held():
+    shares = {"mix": {"dist": "dirichlet", "alpha": dict.fromkeys("abc", 1)}}
+    best = {"a": 0.2, "b": 0.3, "c": 0.5}
+    ends = profile_ends(shares, [], lambda a, b, c: [(a - 0.2) / 0.03, (b - 0.3) / 0.04], best)
+    assert ends["c"] == pytest.approx((0.5 - 1.96 * 0.05, 0.5 + 1.96 * 0.05), abs=0.002)

@@ -6,16 +6,24 @@ Raue and others (2009), Bioinformatics 25, 1923-1929.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from episens.calibration.loss import Loss
+from episens.calibration.optimise import Fit, Residuals
 from episens.calibration.space import Space
+from episens.errors import EpisensError
+from episens.study.distributions import Distribution, Share, Uniform
+from episens.study.relations import Relations
 
 Values = Mapping[str, Any]
 Refit = Callable[[Values], tuple[float, Values]]
-"""From a start, the least loss with the profiled parameter held at the start's value, and the values that give it."""
+"""From a start, the least loss with the profiled parameter held at the start's value, and the values that give it.
+
+The loss is NaN if the constraints rule that value out, which says nothing about the data.
+"""
 
 _CHI_SQUARED = 3.841458820694124  # its 95% point, with one degree of freedom
 _FIRST_STEP, _LONGEST_STEP, _MOST_STEPS = 0.002, 0.1, 80
@@ -96,7 +104,7 @@ class Walk:
             )
             places = (self._place({self.name: each}) for each in others)
             found += [self._at(refit, place, found[0][1]) for place in places]
-            return [(values[self.name], loss) for loss, values in found]
+            return [(values[self.name], loss) for loss, values in found if not math.isnan(loss)]
         bound = self.way * float((space.high if self.way > 0 else space.low)[0])
         last, step = found[0], _FIRST_STEP
         end = bound if math.isfinite(bound) else max(self._place(last[1]), (self.way + 1) / 2) + _REACH
@@ -104,6 +112,12 @@ class Walk:
             if (place := self._place(last[1])) >= end - 1e-12:
                 break
             point = self._at(refit, min(place + max(step, space.least_step[0]), end), last[1])
+            if math.isnan(point[0]):
+                if (step := (self._place(point[1]) - place) / 4) < max(
+                    _FIRST_STEP / 10, space.least_step[0] / 2
+                ):
+                    break
+                continue
             rise = abs(self._distance(point[0]) - self._distance(last[0]))
             found += [point, *(self._edge(refit, last, point) if last[0] <= self.limit < point[0] else [])]
             step = min(step * min(3.0, _STRIDE / max(rise, 1e-9)), _LONGEST_STEP * max(1, abs(place))) or step
@@ -119,7 +133,37 @@ class Walk:
                     break
                 found.append(last := min(ahead, key=lambda fit: self._place(fit[1])))
                 step = _FIRST_STEP
-        return [(values[self.name], loss) for loss, values in found]
+        return [(values[self.name], loss) for loss, values in found if not math.isnan(loss)]
+
+
+@dataclass(frozen=True)
+class Profiler:
+    """`optima` are as for `Walk`, and `relations` holds all that is not calibrated."""
+
+    parameters: Mapping[str, Distribution]
+    relations: Relations
+    optima: Sequence[tuple[float, Values]]
+    limit: float
+    search: Callable[[Residuals, Space, Values], Fit]
+
+    def _refit(self, name: str, residuals: Residuals, start: Values) -> tuple[float, Values]:
+        held = self.relations.holding({name: start[name]})
+        try:
+            space = Space({key: each for key, each in self.parameters.items() if key != name}, held)
+            start = {**start, **space.decode(space.encode(start))}
+        except EpisensError:  # no values of the others meet the constraints
+            return math.nan, start
+        if not np.all(held.allowed(start)):
+            return math.nan, start
+        fit = self.search(lambda sets: residuals([{**start, **each} for each in sets]), space, start)
+        return fit.loss, {**start, **fit.values}
+
+    def side(self, name: str, way: int, residuals: Residuals) -> list[tuple[Any, float]]:
+        """The profile of `name` below the best fit for a `way` of -1, and above it for 1."""
+        spread = self.parameters[name]
+        alone = Space({name: Uniform(dist="uniform", low=0, high=1) if isinstance(spread, Share) else spread})
+        walk = Walk(name, way, alone, self.optima, self.limit, getattr(spread, "values", ()))
+        return walk(partial(self._refit, name, residuals))
 
 
 def interval(values: np.ndarray, losses: np.ndarray, limit: float) -> tuple[float, float]:

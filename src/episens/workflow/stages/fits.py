@@ -153,7 +153,8 @@ def main(
         "on_bound": {name: space.on_bound(values) for name, values in ranked.items()},
         "evaluations": {name: fit["evaluations"] for name, fit in starts.items()},
         "warnings": [
-            *_uselessness(loss, runs, table, list(sets).index(best)),
+            # One run at a draw has all a stochastic model's scatter; the predictive band judges that fit.
+            *(_uselessness(loss, runs, table, list(sets).index(best)) if jobs or recipe.seed is None else []),
             *data.warnings,
             *_warnings(results, loss, table, bool(model["outputs"])),
         ],

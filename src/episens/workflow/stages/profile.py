@@ -1,45 +1,24 @@
 """Profile the loss along this job's share of the parameters, to each side of the best fit."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from episens.calibration.lockstep import in_lockstep
 from episens.calibration.loss import Loss
 from episens.calibration.objective import Objective
-from episens.calibration.optimise import Residuals, optimise
-from episens.calibration.profile import Walk, threshold
-from episens.calibration.space import Space
+from episens.calibration.optimise import optimise
+from episens.calibration.profile import Profiler, threshold
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe
 from episens.execution.store import Recorder, Store
 from episens.results.formats import read_json, write_json
 from episens.study.schema import Study
-from episens.study.sections.calibration import Calibration
 
 if TYPE_CHECKING:
     from episens.workflow.waves import Waves
-
-
-def _walk(section: Calibration, rough: bool, walk: Walk, residuals: Residuals) -> list[tuple[Any, float]]:
-    others = {name: spread for name, spread in section.parameters.items() if name != walk.name}
-    rough = rough or any(spread.discrete for spread in others.values())
-    optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
-
-    def refit(start: Mapping[str, Any]) -> tuple[float, Mapping[str, Any]]:
-        fit = optimise(
-            lambda sets: residuals([{**start, **each} for each in sets]),
-            Space(others),
-            start,
-            optimiser,
-            section.budget,
-            section.likelihood,
-        )
-        return fit.loss, {**start, **fit.values}
-
-    return walk(refit)
 
 
 def main(
@@ -65,24 +44,15 @@ def main(
     best = optima[0][0]
     limit = threshold(best, loss, len(section.parameters))
     sides = [(name, way) for name in section.parameters for way in (-1, 1)][batch::jobs]
-    walks = [
-        Walk(
-            name,
-            way,
-            Space({name: section.parameters[name]}),
-            optima,
-            limit,
-            getattr(section.parameters[name], "values", ()),
-        )
-        for name, way in sides
-    ]
+    rough = recipe.seed is not None or any(spread.discrete for spread in section.parameters.values())
+    optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
+    search = partial(optimise, optimiser=optimiser, budget=section.budget, likelihood=section.likelihood)
+    profiler = Profiler(section.parameters, study.relations.holding(recipe.fixed), optima, limit, search)
     with runner.worker() as worker, Recorder(searched) as recorder:
         objective = (
             waves.model.residuals if waves else Objective(loss, recipe, runner, worker, searched, recorder)
         )
-        found = in_lockstep(
-            [partial(_walk, section, recipe.seed is not None, walk) for walk in walks], objective
-        )
+        found = in_lockstep([partial(profiler.side, *side) for side in sides], objective)
     points = [
         [name, value, least if math.isfinite(least) else None]
         for (name, _), walked in zip(sides, found, strict=True)
