@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from episens.workflow.planning.planner import make_plan
 from tests.project import COUNTING, Project
 
 MODEL = """
@@ -38,3 +39,16 @@ def test_no_run_is_made_twice(doubled):
 
 def test_the_finished_study_stays_at_its_size(doubled):
     assert "Nothing to be done" in doubled[0].run("--cores", "1", "--", "--dry-run")
+
+
+def test_only_an_edit_to_the_analysis_starts_again_from_the_first_size(doubled):
+    project = doubled[0]
+
+    def size():
+        return make_plan(project.study, project.results, 1, False).study["sensitivity"]["samples"]["sobol"]
+
+    project.set(report={"title": "Another"})
+    assert size() == 256
+    project.set(seed=5)
+    assert size() == 64
+    project.set(seed=None, report=None)

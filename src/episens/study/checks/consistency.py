@@ -209,10 +209,8 @@ def _decision(study: Study) -> Problems:
         return
     if not study.sensitivity:
         yield "decision", "needs uncertain inputs; give their distributions under sensitivity.parameters"
-    for name in dict.fromkeys(decision.options):
+    for name in decision.options:
         yield from unknown("decision.options", name, study.all_scenarios, "a scenario")
-        if decision.options.count(name) > 1:
-            yield "decision.options", f"lists {name} twice"
 
 
 def _budget(section: Sensitivity, runs: int) -> Problems:
