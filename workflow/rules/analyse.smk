@@ -11,8 +11,8 @@ rule analyse:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=studies.growing("mem_mb"),
-        runtime=studies.growing("runtime"),
+        mem_mb=studies.asks("analyse").mem_mb,
+        runtime=studies.asks("analyse").runtime,
     params:
         episens=studies.command,
     shell:

@@ -9,11 +9,11 @@ rule fits:
         f"{ROOT}work/logs/fits.log",
     conda:
         ENVIRONMENT
-    threads: studies.threads
+    threads: studies.asks("fits").threads
     resources:
-        mem_mb=studies.growing("mem_mb"),
-        runtime=studies.growing("runtime"),
+        mem_mb=studies.asks("fits").mem_mb,
+        runtime=studies.asks("fits").runtime,
     params:
-        episens=studies.command,
+        episens=studies.asks("fits").command,
     shell:
         "{params.episens} fits {input.ticket:q} >{log:q} 2>&1"

@@ -9,11 +9,11 @@ rule optimise:
         f"{ROOT}work/logs/optimise-{{batch}}.log",
     conda:
         ENVIRONMENT
-    threads: studies.threads
+    threads: studies.asks("optimise").threads
     resources:
-        mem_mb=studies.growing("mem_mb"),
-        runtime=studies.growing("runtime"),
+        mem_mb=studies.asks("optimise").mem_mb,
+        runtime=studies.asks("optimise").runtime,
     params:
-        episens=studies.command,
+        episens=studies.asks("optimise").command,
     shell:
         "{params.episens} optimise {input.ticket:q} {wildcards.batch} >{log:q} 2>&1"

@@ -9,11 +9,11 @@ rule posterior:
         f"{ROOT}work/logs/posterior-{{batch}}.log",
     conda:
         ENVIRONMENT
-    threads: studies.threads
+    threads: studies.asks("posterior").threads
     resources:
-        mem_mb=studies.growing("mem_mb"),
-        runtime=studies.growing("runtime"),
+        mem_mb=studies.asks("posterior").mem_mb,
+        runtime=studies.asks("posterior").runtime,
     params:
-        episens=studies.command,
+        episens=studies.asks("posterior").command,
     shell:
         "{params.episens} posterior {input.ticket:q} {wildcards.batch} >{log:q} 2>&1"

@@ -9,11 +9,11 @@ rule profile:
         f"{ROOT}work/logs/profile-{{batch}}.log",
     conda:
         ENVIRONMENT
-    threads: studies.threads
+    threads: studies.asks("profile").threads
     resources:
-        mem_mb=studies.growing("mem_mb"),
-        runtime=studies.growing("runtime"),
+        mem_mb=studies.asks("profile").mem_mb,
+        runtime=studies.asks("profile").runtime,
     params:
-        episens=studies.command,
+        episens=studies.asks("profile").command,
     shell:
         "{params.episens} profile {input.ticket:q} {wildcards.batch} >{log:q} 2>&1"

@@ -9,11 +9,11 @@ rule run:
         f"{ROOT}work/logs/run-{{design}}-{{batch}}.log",
     conda:
         ENVIRONMENT
-    threads: studies.threads
+    threads: studies.asks("run").threads
     resources:
-        mem_mb=studies.growing("mem_mb"),
-        runtime=studies.growing("runtime"),
+        mem_mb=studies.asks("run").mem_mb,
+        runtime=studies.asks("run").runtime,
     params:
-        episens=studies.command,
+        episens=studies.asks("run").command,
     shell:
         "{params.episens} run {input.ticket:q} {wildcards.design} {wildcards.batch} >{log:q} 2>&1"

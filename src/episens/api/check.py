@@ -20,7 +20,8 @@ from episens.study.checks.compatibility import output_problems
 from episens.study.distributions import POOR_MATCH, misfits
 from episens.study.reading import refuse
 from episens.study.schema import Study
-from episens.study.sections.calibration import SAMPLERS
+from episens.workflow.cluster.costs import Work, duration
+from episens.workflow.cluster.sizes import count_workers, rounds
 from episens.workflow.job import Job
 from episens.workflow.planning.planner import make_plan
 from episens.workflow.run_tables import require_free_names
@@ -75,12 +76,6 @@ def input_notes(study: Study) -> Iterator[str]:
                 yield f"{', '.join(members)} are drawn together, and analysed as the group {name}."
 
 
-def _duration(seconds: float) -> str:
-    units = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"), (1e-3, "ms"))
-    scale, unit = next((entry for entry in units if seconds >= 2 * entry[0]), (1e-6, "µs"))
-    return f"{seconds / scale:.0f} {unit}"
-
-
 class Preview:
     """Validates the study on construction. Nothing is written outside `scratch`."""
 
@@ -131,7 +126,10 @@ class Preview:
             )
         if files := sorted({*self.plan.files, *self._job.ledger.read_by(self.plan.version)}):
             yield f"Files watched for changes: {', '.join(files)}. List any others under `files`."
-        yield f"The trial run gave {', '.join(outcomes.observed_outputs(table.column_names))}, in {_duration(seconds)}."
+        yield f"The trial run gave {', '.join(outcomes.observed_outputs(table.column_names))}, in {duration(seconds)}."
+        if (declared := self.plan.seconds or 0) > max(seconds, _QUICK_RUN):
+            yield f"A run is declared to take {duration(declared)}, which the estimates use."
+            seconds = declared
         yield from self._estimate(seconds)
 
     def _check_outputs(self, table: pa.Table) -> Iterator[str]:
@@ -152,18 +150,25 @@ class Preview:
         counts = [f"{'up to ' * study.by_fit(design)}{count:,} {design}" for design, count in runs.items()]
         section = study.calibration
         searches = section.searches(study.replicates.calibration) if section and not section.emulator else {}
-        more = ""
+        work, more = Work(study, self.plan.model["stochastic"], jobs), ""
         for method, (low, high) in searches.items():
             name = {"optimise": "the optimiser", "profile": "the profiles", "abc": "ABC"}.get(
                 method, "the posterior"
             )
-            cores = min(self.cores, SAMPLERS if method in ("abc", "posterior") else jobs[method])
+            step = method if method in jobs else "posterior"
+            load, shares = work.loads[step], min(self.cores, jobs[step])
+            workers = count_workers(study.resources.model_dump(), load, seconds, self.cores // shares)
+            cores = min(self.cores, shares * rounds(load, 1) / rounds(load, workers))
             amount = f"{high:,}" if low == high else f"{low:,} to {high:,}" if low else f"at most {high:,}"
             counts.append(f"{amount} for {name}")
-            times = [_duration(count * seconds / cores) for count in dict.fromkeys([low, high]) if count]
+            times = [duration(count * seconds / cores) for count in dict.fromkeys([low, high]) if count]
             more += f", and {'up to ' * (not low)}{' to '.join(times)} for {name}"
         designs = sum(count * seconds / min(self.cores, jobs[name]) for name, count in runs.items())
         overhead = _JOB_SECONDS * (len(self.plan.steps) + sum(jobs.values()) / self.cores)
         yield f"Runs: {', '.join(counts)}."
+        if study.sensitivity and study.sensitivity.precision:
+            yield f"For precision, the sensitivity designs may double, up to {study.sensitivity.budget:,} runs in all."
         used = f"{self.cores} core{'s' * (self.cores > 1)}"
-        yield f"Estimated time on {used}: about {_duration(designs + overhead)}{more}."
+        yield f"Estimated time on {used}: about {duration(designs + overhead)}{more}."
+        yield from work.summary(seconds)
+        yield from (f"Warning: {warning}" for warning in work.warnings(seconds, cluster=True))

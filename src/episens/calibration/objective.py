@@ -8,19 +8,19 @@ import numpy as np
 import pyarrow as pa
 
 from episens.calibration.loss import Loss, total
+from episens.execution.pool import Pool
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe, Runs, columns_of, key_array
 from episens.execution.store import Recorder, Store
-from episens.execution.worker import Worker
 
 
 class Objective:
     """The residuals of parameter sets. Runs are stored, so an interrupted search retraces its steps at once."""
 
     def __init__(
-        self, loss: Loss, recipe: Recipe, runner: Runner, worker: Worker, store: Store, recorder: Recorder
+        self, loss: Loss, recipe: Recipe, runner: Runner, pool: Pool, store: Store, recorder: Recorder
     ) -> None:
-        self._loss, self._recipe, self._record = loss, recipe, partial(runner.record, worker, recorder)
+        self._loss, self._recipe, self._record = loss, recipe, partial(runner.record, pool, recorder)
         self._predicted: dict[bytes, np.ndarray] = {}
         for table in store.everything():
             self._learn(key_array(table["key"]), table)
@@ -42,7 +42,7 @@ class Objective:
             list({key: row for row, key in enumerate(keys) if key not in self._predicted}.values()), int
         )
         for made, table in self._record(runs.take(rows), keys[rows]):
-            self._learn(made, table)
+            self._learn(keys[rows[made]], table)
         return self._loss.residuals(
             np.array([self._predicted[key] for key in keys]), self._loss.values_of(runs)
         )

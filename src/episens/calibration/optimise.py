@@ -7,7 +7,7 @@ if the search ended within its budget and no nearby point along an axis is clear
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from scipy.optimize import least_squares, minimize
 
 from episens.calibration.loss import total
 from episens.calibration.space import Space
+from episens.calibration.trail import Step, Trail
 
 Residuals = Callable[[Sequence[Mapping[str, Any]]], np.ndarray]
 """A row of `Loss.residuals` for each set of values, with NaN where the model failed."""
@@ -28,6 +29,7 @@ _NO_LIKELIER = 1e-5
 _HEADROOM = 1000  # further than any target's log-likelihood can rise within the range of floats
 _SIMPLEX = 0.1
 _STEPS_AT_EDGE = 5
+_ROUNDING = 1e-6  # how far another processor's arithmetic may move a point
 
 
 @dataclass(frozen=True)
@@ -46,23 +48,62 @@ class _Stalled(Exception):
     """Least squares keeps running into a constraint, along which it would only creep."""
 
 
+class _Strayed(Exception):
+    """The search has left its trail, and must start afresh from the best point on it."""
+
+
 class _Search:
     def __init__(
-        self, residuals: Residuals, space: Space, start: Mapping[str, Any], budget: int, likelihood: bool
+        self,
+        residuals: Residuals,
+        space: Space,
+        start: Mapping[str, Any],
+        budget: int,
+        likelihood: bool,
+        trail: Trail | None,
     ) -> None:
         self._residuals, self.space, self._budget = residuals, space, budget
         self.likelihood, self.evaluations = likelihood, 1
         self.simplex = np.full(len(space.low), _SIMPLEX)
+        self._trail, self._retraced = trail, 1
+        self._start = start = trail.steps[0][0] if trail else start
         self.values, self.point = dict(start), space.encode(start)
         self.first = residuals([start])[0]
         loss = float(total(self.first, likelihood))
         self.loss = np.inf if np.isnan(loss) else loss
+        if trail:
+            self._catch_up(
+                trail.steps[1 : max((at + 1 for at, step in enumerate(trail.steps) if not step), default=0)]
+            )
+
+    def _catch_up(self, steps: list[Step]) -> None:
+        self._retraced += len(steps)
+        for sets in filter(None, steps):
+            self._try(sets)
+
+    def _on_trail(self, trail: Trail, sets: Step) -> Step:
+        """`sets` as they were first asked for, if they were."""
+        if self._retraced == len(trail.steps):
+            trail.add(sets)
+        elif (earlier := trail.steps[self._retraced]) != sets:
+            now, then = (np.array(list(map(self.space.encode, each))) for each in (sets, earlier))
+            if now.shape != then.shape or not np.allclose(now, then, rtol=0, atol=_ROUNDING):
+                trail.add([])
+                self._catch_up(trail.steps[self._retraced :])
+                self.simplex = np.full(len(self.point), _SIMPLEX)
+                raise _Strayed
+            sets = earlier
+        self._retraced += 1
+        return sets
 
     def evaluate(self, points: Sequence[np.ndarray]) -> np.ndarray:
         if self.evaluations + len(points) > self._budget:
             raise _Spent
-        self.evaluations += len(points)
-        sets = [self.space.decode(point) for point in points]
+        sets = [{**self._start, **self.space.decode(point)} for point in points]
+        return self._try(self._on_trail(self._trail, sets) if self._trail and sets else sets)
+
+    def _try(self, sets: Step) -> np.ndarray:
+        self.evaluations += len(sets)
         residuals = self._residuals(sets)
         for values, loss in zip(sets, total(residuals, self.likelihood), strict=True):
             if loss < self.loss:
@@ -175,6 +216,21 @@ def _along_edges(search: _Search) -> None:
         )
 
 
+def _descend(search: _Search, optimiser: str) -> bool:
+    space, method = search.space, _nelder_mead if optimiser == "nelder_mead" else _least_squares
+    converged = not len(space.low)
+    while not converged and np.isfinite(search.loss):
+        if search.likelihood or search.loss > 0:
+            method(search)
+        if (search.likelihood or search.loss > 0) and space.at_edge(search.point):
+            _along_edges(search)
+            if not space.at_edge(search.point):
+                continue
+        converged = search.settled()
+        method = _least_squares if optimiser == "least_squares" else _nelder_mead
+    return converged
+
+
 def optimise(
     residuals: Residuals,
     space: Space,
@@ -182,19 +238,21 @@ def optimise(
     optimiser: str,
     budget: int,
     likelihood: bool = False,
+    trail: Trail | None = None,
 ) -> Fit:
-    """`auto` tries least squares, and goes on without derivatives if that stops short of a minimum."""
-    search = _Search(residuals, space, start, budget, likelihood)
-    method = _nelder_mead if optimiser == "nelder_mead" else _least_squares
-    converged = not len(space.low)
+    """`auto` tries least squares, and goes on without derivatives if that stops short of a minimum.
+
+    Values in `start` that the space lacks are held.
+    """
+    if trail and (finished := trail.begin(start)):
+        return Fit(**finished)
+    search, converged = _Search(residuals, space, start, budget, likelihood, trail), False
     with suppress(_Spent):
-        while not converged and np.isfinite(search.loss):
-            if likelihood or search.loss > 0:
-                method(search)
-            if (likelihood or search.loss > 0) and space.at_edge(search.point):
-                _along_edges(search)
-                if not space.at_edge(search.point):
-                    continue
-            converged = search.settled()
-            method = _least_squares if optimiser == "least_squares" else _nelder_mead
-    return Fit(search.values, converged, search.evaluations, search.loss)
+        try:
+            converged = _descend(search, optimiser)
+        except _Strayed:
+            converged = _descend(search, optimiser)
+    fit = Fit(search.values, converged, search.evaluations, search.loss)
+    if trail:
+        trail.finish(asdict(fit))
+    return fit

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
 from episens.errors import EpisensError
+from episens.execution import outcomes
+from episens.execution.meter import Meter
+from episens.execution.pool import Pool, Shift
 from episens.execution.reads import Watch, changed_during_run
 from episens.execution.runs import Runs
 from episens.execution.sources import digest
@@ -43,10 +46,16 @@ class Runner:
     hashes: Mapping[str, str]
     compiled: Path
     witnesses: Witnesses
+    vectorized: bool = False
+    shift: Shift = field(default_factory=Shift)
+    meter: Meter = field(default_factory=Meter)
 
     def worker(self) -> Worker:
         self._require_unchanged_files()
         return Worker(self.study, self.folder, self.watch, self.compiled)
+
+    def pool(self) -> Pool:
+        return Pool(self.worker, self.shift, self.vectorized)
 
     def _require_unchanged_files(self) -> None:
         """Refuse to file the runs of an edited model under the hash of the old one."""
@@ -60,37 +69,38 @@ class Runner:
             ):
                 raise changed_during_run(path)
 
-    def _made(self, worker: Worker, design: str, runs: Runs) -> Iterator[pa.Table]:
-        done = 0
-        for table in worker.run(runs):
+    def _made(
+        self, pool: Pool, design: str, runs: Runs, may_stop: bool = True
+    ) -> Iterator[tuple[int, pa.Table]]:
+        for first, table, seconds in pool.run(runs, may_stop):
             self._require_unchanged_files()
-            self.witnesses.offer(design, runs, done, table, worker.seconds)
-            done += len(table)
-            yield table
+            self.witnesses.offer(design, runs, first, table, seconds)
+            self.meter.count(len(table))
+            yield first, table
 
     def record(
-        self, worker: Worker, recorder: Recorder, runs: Runs, keys: np.ndarray
+        self, pool: Pool, recorder: Recorder, runs: Runs, keys: np.ndarray
     ) -> Iterator[tuple[np.ndarray, pa.Table]]:
-        """Make the runs, and yield their keys and outcomes as they are stored."""
-        done = 0
-        for table in self._made(worker, recorder.design, runs):
-            made = keys[done : done + len(table)]
-            recorder.add(made, table)
-            done += len(table)
-            yield made, table
+        """Make the runs, and yield their rows and outcomes as they are stored, which may be in any order."""
+        for first, table in self._made(pool, recorder.design, runs):
+            rows = np.arange(first, first + len(table))
+            recorder.add(keys[rows], table)
+            self.shift.saved()
+            yield rows, table
 
-    def unrecorded(self, worker: Worker, runs: Runs) -> Iterator[pa.Table]:
+    def unrecorded(self, pool: Pool, runs: Runs) -> pa.Table:
         """The outcomes of runs that are too many to store. A few are kept as witnesses all the same."""
-        return self._made(worker, "unrecorded", runs)
+        tables = dict(self._made(pool, "unrecorded", runs, may_stop=False))
+        return outcomes.join([tables[first] for first in sorted(tables)])
 
-    def require_some_success(self, worker: Worker, recorder: Recorder, probes: Probes) -> None:
+    def require_some_success(self, pool: Pool, recorder: Recorder, probes: Probes) -> None:
         """Make and store the probes until one works, and stop the study if none does."""
         if not (count := len(keys := probes.keys)) or self.study.max_failures == 1:
             return
         errors = probes.store.errors(keys)
         for row, key in enumerate(keys):
             if None not in errors.values() and key not in errors:
-                [(_, table)] = self.record(worker, recorder, probes.runs.take(np.array([row])), keys[[row]])
+                [(_, table)] = self.record(pool, recorder, probes.runs.take(np.array([row])), keys[[row]])
                 errors[key] = table["error"][0].as_py()
         if None not in errors.values():
             raise EpisensError(
@@ -114,14 +124,16 @@ class Runner:
         """
         if not len(rows := store.unmade(keys)):
             return
-        with self.worker() as worker, Recorder(store) as recorder:
+        self.meter.order(len(rows))
+        with self.pool() as pool, Recorder(store) as recorder:
             # The first runs are asked for alone, since a quick model would be far ahead by the time they came.
-            first, rest, done, worked = rows[:_FIRST_RUNS], rows[_FIRST_RUNS:], 0, 0
-            for _, table in self.record(worker, recorder, runs.take(first), keys[first]):
-                check(table, runs.take(first[done : done + len(table)]))
-                done, worked = done + len(table), worked + table["error"].null_count
+            first, rest = np.split(rows, [max(_FIRST_RUNS, self.shift.workers)])
+            worked = 0
+            for made, table in self.record(pool, recorder, runs.take(first), keys[first]):
+                check(table, runs.take(first[made]))
+                worked += table["error"].null_count
             if probes and not worked:
-                self.require_some_success(worker, recorder, probes())
+                self.require_some_success(pool, recorder, probes())
                 rest = store.unmade(keys)
-            for _ in self.record(worker, recorder, runs.take(rest), keys[rest]):
+            for _ in self.record(pool, recorder, runs.take(rest), keys[rest]):
                 pass

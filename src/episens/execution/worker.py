@@ -9,10 +9,11 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Self
+from weakref import WeakSet
 
 import numpy as np
 import pyarrow as pa
@@ -29,6 +30,9 @@ from episens.study.schema import Study
 _POLL_SECONDS = 0.05
 # What the child last announced, in memory shared with the parent. SINCE is 0 while no run is under way.
 FIRST, STOP, SINCE, SECONDS = range(4)
+_parents_ends: WeakSet[Connection] = (
+    WeakSet()
+)  # a child closes them all, or its siblings would miss their parent's end
 
 
 class Interrupted(EpisensError):
@@ -49,13 +53,13 @@ def _serve(
     watch: Watch | None,
     compiled: Path,
     pipe: Connection,
-    parent: Connection,
     state: "memoryview[float]",
 ) -> None:
     def announce(first: int, stop: int) -> None:
         state[SINCE], state[FIRST], state[STOP] = time.monotonic(), first, stop
 
-    parent.close()
+    for end in list(_parents_ends):
+        end.close()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.dup2(2, 1)  # what the model prints must not mix with a command's own output
     sys.stdout = sys.stderr
@@ -115,6 +119,14 @@ class Worker:
 
     def run(self, runs: Runs) -> Iterator[pa.Table]:
         """The outcomes of `runs`, in order, as they come."""
+        for table in self.polled(runs):
+            if table is None:
+                wait_for([self])
+            else:
+                yield table
+
+    def polled(self, runs: Runs) -> Iterator[pa.Table | None]:
+        """As `run`, but with None in the place of each wait."""
         todo: list[np.ndarray | str] = [np.arange(runs.count)]
         while todo:
             rows = todo.pop()
@@ -124,7 +136,7 @@ class Worker:
             done = 0
             try:
                 for table in self._ask(runs.take(rows)) if len(rows) else ():
-                    done += len(table)
+                    done += 0 if table is None else len(table)
                     yield table
             except _Lost as lost:
                 first, stop = lost.first, lost.stop
@@ -132,7 +144,7 @@ class Worker:
                 suspects = [str(lost)] if stop - first == 1 else [rows[middle:stop], rows[first:middle]]
                 todo += [rows[stop:], *suspects, rows[done:first]]
 
-    def _ask(self, runs: Runs) -> Iterator[pa.Table]:
+    def _ask(self, runs: Runs) -> Iterator[pa.Table | None]:
         self._state[SINCE] = 0
         child = self._child or self._start()
         with suppress(ConnectionError):  # a child that failed to load has left its reason in the pipe
@@ -140,16 +152,17 @@ class Worker:
         remaining = runs.count
         while remaining:
             table = self._receive(child)
-            remaining -= len(table)
+            remaining -= 0 if table is None else len(table)
             yield table
 
-    def _receive(self, child: BaseProcess) -> pa.Table:
-        while not self._pipe.poll(_POLL_SECONDS) and child.is_alive():
+    def _receive(self, child: BaseProcess) -> pa.Table | None:
+        if not self._pipe.poll() and child.is_alive():
             first, stop, since, _ = self._state
             late = self._timeout and since and time.monotonic() - since > self._timeout
             if late and not self._pipe.poll():
                 self._stop(patience=0)
                 raise _Lost(f"the run timed out after {self._timeout:g} s", first, stop)
+            return None
         message = None
         with suppress(EOFError, OSError):
             message = self._pipe.recv() if self._pipe.poll() else None
@@ -166,8 +179,9 @@ class Worker:
     def _start(self) -> BaseProcess:
         context = multiprocessing.get_context("fork")
         self._pipe, theirs = context.Pipe()
+        _parents_ends.add(self._pipe)
         given = (self._study, self._folder, self._watch, self._compiled)
-        self._child = context.Process(target=_serve, args=(*given, theirs, self._pipe, self._state))
+        self._child = context.Process(target=_serve, args=(*given, theirs, self._state))
         self._child.start()
         theirs.close()
         return self._child
@@ -182,3 +196,8 @@ class Worker:
             self._child.join()
             self._pipe.close()
         self._child = None
+
+
+def wait_for(workers: list[Worker]) -> None:
+    """Until one of them has something to say, or it is time to look for a crash or a timeout."""
+    wait([worker._pipe for worker in workers], _POLL_SECONDS)

@@ -46,11 +46,13 @@ class Resources(Section):
     """What a job that runs the model asks of a cluster. Memory and time grow with each retry."""
 
     threads: Annotated[Whole, Field(ge=1)] = 1
-    """Cores, for a model that uses several itself."""
+    """Cores for one run, for a model that uses several itself."""
+    workers: Annotated[Whole, Field(ge=1)] | None = None
+    """Runs that a job makes at once, each with those cores and this memory; by default chosen from their cost."""
     mem_mb: Annotated[Whole, Field(ge=1)] = 2000
-    """Megabytes."""
-    runtime: Annotated[Whole, Field(ge=1)] = 120
-    """Minutes."""
+    """Megabytes for one run."""
+    runtime: Annotated[Whole, Field(ge=1)] | None = None
+    """Minutes for a job, after which another goes on with its work; by default chosen from the runs' cost."""
 
 
 class Assumptions(Section):

@@ -9,6 +9,7 @@ from typing import Any
 
 from episens.errors import EpisensError, suggestion
 from episens.execution.processes import interrupt_after
+from episens.workflow.cluster.asks import Asks
 from episens.workflow.helpers import PYTHON
 from episens.workflow.planning.plan import PRODUCTS, Plan
 from episens.workflow.session import Session, stop
@@ -83,9 +84,11 @@ class Studies:
         """As the rules name it. A module's `prefix` is added later."""
         return Path() if self._in_place else self._results / name
 
+    def _prefixed(self, name: str) -> Path:
+        return Path(self._modifier.path_modifier.replace_prefix(str(self._folder(name))))
+
     def _plan_all(self, names: list[str]) -> dict[str, Plan]:
-        prefixed = self._modifier.path_modifier.replace_prefix
-        studies = {Path(prefixed(str(self._folder(name)))): self._studies[name] for name in names}
+        studies = {self._prefixed(name): self._studies[name] for name in names}
         plans = self._workflow.episens.plans(studies, self._retry, self._modifier.modify_rulename("run"))
         return dict(zip(names, plans, strict=True))
 
@@ -127,12 +130,10 @@ class Studies:
         methods = self._workflow.deployment_settings.deployment_method
         return lambda _: name if any(method.name == "CONDA" for method in methods) else None
 
-    @property
-    def threads(self) -> Callable[[Any], int]:
-        return lambda wildcards: self._plan(wildcards).study["resources"]["threads"]
+    def asks(self, stage: str) -> Asks:
+        """What the jobs of this rule ask for."""
 
-    def growing(self, resource: str) -> Callable[[Any, int], int]:
-        """The study's `mem_mb` or `runtime`, doubled at each retry."""
-        return lambda wildcards, attempt: (
-            self._plan(wildcards).study["resources"][resource] * 2 ** (attempt - 1)
-        )
+        def find(wildcards: Any) -> tuple[Plan, Path]:
+            return self._plan(wildcards), self._prefixed(wildcards.get("study", ""))
+
+        return Asks(stage, self._workflow, find, self.command)

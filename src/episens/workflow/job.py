@@ -18,10 +18,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from episens.calibration.loss import Loss, needed_outputs
+from episens.calibration.trail import Trail
 from episens.design.feasible import central
 from episens.errors import EpisensError
 from episens.execution.meter import Meter
 from episens.execution.outcomes import observed_outputs
+from episens.execution.pool import OutOfTime, Shift
 from episens.execution.reads import Ledger, Watch, changed_during_run
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe, Runs, derive_seed
@@ -39,6 +41,7 @@ from episens.study.schema import Study
 from episens.study.sections.calibration import FITTING
 from episens.study.sections.sensitivity import Sensitivity
 from episens.study.targets import Data, Target
+from episens.workflow.cluster.notes import DEADLINE_VARIABLE, WORKERS_VARIABLE, Note
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.plan import (
     CERTAIN,
@@ -68,6 +71,7 @@ class Job:
     design: str
     batch: int = 0
     meter: Meter = field(default_factory=Meter)
+    shift: Shift = field(default_factory=Shift)
 
     @cached_property
     def study(self) -> Study:
@@ -208,6 +212,14 @@ class Job:
         prefix = fingerprint(self.plan.identity, self.study.settings, self.plan.targets)[:20]
         return Store(self.store.folder.with_name(self.step), self.store.attempt, prefix)
 
+    def trail(self, search: str) -> Trail | None:
+        """That of one of this step's searches, whichever job has it. One on an emulator makes no runs to keep."""
+        if self.study.calibration and self.study.calibration.emulator:
+            return None
+        return Trail(
+            self.searched.folder / "trails" / fingerprint(self.fingerprint.partition("-")[0], search)[:20]
+        )
+
     @property
     def ledger(self) -> Ledger:
         return Ledger(self.results.resolve() / READS, Path(self.plan.folder))
@@ -231,7 +243,16 @@ class Job:
         planned_at = saved.stat().st_mtime if saved.exists() else plan.made_at
         watch = Watch(self.ledger, plan.version, plan.watched.keys(), planned_at)
         return Runner(
-            self.study, Path(plan.folder), watch, plan.watched, plan.files, self.compiled, self.witnesses
+            self.study,
+            Path(plan.folder),
+            watch,
+            plan.watched,
+            plan.files,
+            self.compiled,
+            self.witnesses,
+            self.model["vectorized"],
+            self.shift,
+            self.meter,
         )
 
     def require_current(self) -> None:
@@ -255,6 +276,17 @@ def _is_certain(error: Exception) -> bool:
     )
 
 
+def _shift(note: Note, plan: Plan) -> Shift:
+    """The job's cores and, on a cluster, its time. There it tells the workflow as soon as it has saved anything."""
+    shift = Shift(int(os.environ.pop(WORKERS_VARIABLE, 1)))
+    if deadline := os.environ.pop(DEADLINE_VARIABLE, None):
+        shift.deadline = time.monotonic() + float(deadline) - time.time()
+        shift.report = lambda unfinished: note.say(
+            plan.timed, shift.progressed, unfinished, shift.runs, shift.seconds
+        )
+    return shift
+
+
 def run_stage(words: list[str]) -> int:
     """Do one job: a stage, its ticket and its arguments. A failure is left in a file for the workflow to show."""
     stage, ticket, arguments = words[0], Path(words[1]), words[2:]
@@ -262,6 +294,7 @@ def run_stage(words: list[str]) -> int:
     started, source = time.monotonic(), ""
     name = "-".join([stage, *arguments])
     complaint, meter = results / ERRORS / f"{name}.txt", Meter(results / METERS / name)
+    note, unfinished = Note(results, name), False
     try:
         plan = Plan.load(results / PLAN)
         step, source = ticket.stem, f"{plan.source}: "
@@ -269,9 +302,13 @@ def run_stage(words: list[str]) -> int:
             raise EpisensError(_OUTLIVED)
         design = step.partition("-")[2] or {"fits": "fits", "project": "projections"}.get(step, "calibration")
         batch = next((int(word) for word in arguments if word.isdigit()), 0)
-        job = Job(plan, results, step, design, batch, meter)
+        job = Job(plan, results, step, design, batch, meter, _shift(note, plan))
         main = import_module(f"episens.workflow.stages.{stage}").main
-        main(**{name: getattr(job, name) for name in signature(main).parameters})
+        try:
+            main(**{name: getattr(job, name) for name in signature(main).parameters})
+        except OutOfTime:
+            unfinished = True
+        job.shift.report(unfinished)
     except Exception as error:
         message = f"{source}{error}" if isinstance(error, EpisensError | OSError) else traceback.format_exc()
         print(message, flush=True)
@@ -281,5 +318,6 @@ def run_stage(words: list[str]) -> int:
         return 1
     meter.write()
     complaint.unlink(missing_ok=True)
-    print(f"Done in {time.monotonic() - started:.2f} s, with at most {_peak_megabytes():.0f} MB.")
+    ending = "Out of time, with its work saved for the next job, after" if unfinished else "Done in"
+    print(f"{ending} {time.monotonic() - started:.2f} s, with at most {_peak_megabytes():.0f} MB.")
     return 0

@@ -18,6 +18,8 @@ from typing import Any, NoReturn
 
 from episens.errors import EpisensError
 from episens.workflow import warm, workspace
+from episens.workflow.cluster import pbs
+from episens.workflow.cluster.relay import on_cluster, on_node, relaying
 from episens.workflow.display.account import Account, is_wanted
 from episens.workflow.display.screen import Screen, printable
 from episens.workflow.helpers import Server, request_plan, serving
@@ -83,8 +85,8 @@ class Session:
         self._server: Server | None = None
         self._screen = Screen()
         self._account = Account(workflow, self._plans, self._screen)
-        if workflow.is_main_process:
-            workflow.execute = partial(self._execute, workflow.execute)
+        execute = self._execute if workflow.is_main_process else partial(on_node, workflow, is_ours)
+        workflow.execute = partial(execute, workflow.execute)
 
     def _execute(self, execute: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         self._executing = True
@@ -102,7 +104,10 @@ class Session:
             os.close(int(lent))
         if own and executor.local_exec:
             _lift_rate_limit(self._workflow.scheduling_settings)
+        pbs.adapt(options.get("executor_settings"))
         with self._held:
+            if not executor.local_exec:
+                self._held.enter_context(relaying(self._workflow, self._is_ours))
             try:
                 with self._account.listening(instead):
                     result = execute(*arguments, **options)
@@ -207,6 +212,7 @@ class Session:
             "fresh": fresh,
             "real": real,
             "local": local,
+            "cluster": on_cluster(workflow),
         }
         if real and local and not self._server:
             self._server = self._held.enter_context(serving(dict(os.environ)))
@@ -231,6 +237,8 @@ class Session:
                     f"{plan.source}: its results are out of date, and --touch would pass them off as current. "
                     "Nothing was changed. Run without it: only the runs that are not stored will be made."
                 )
+            for warning in plan.forecast * (unfinished and self._executing):
+                self._screen.say(f"Warning: {plan.source}: {warning}")
             if real:
                 if folder not in used:
                     self._held.enter_context(workspace.lock(folder))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,14 +13,16 @@ from episens.calibration.loss import Loss
 from episens.design.crossed import as_columns
 from episens.design.prior import transform
 from episens.execution import outcomes
+from episens.execution.pool import Pool
 from episens.execution.runner import PRIOR_PROBES, Probes, Runner
 from episens.execution.runs import Recipe, Runs
 from episens.execution.store import Recorder, Store
-from episens.execution.worker import Worker
+from episens.results.atomic import replacing
 from episens.study.distributions import Distribution
 from episens.study.schema import Study
 
-_QUICK_BATCH = 5.0  # seconds. The runs of a longer one are stored as they finish, so a kill loses none
+QUICK_BATCH = 5.0  # seconds. The runs of a longer one are stored as they finish, so a kill loses none
+_ROUNDING = 1e-6
 
 
 def values_at(parameters: Mapping[str, Distribution], points: np.ndarray) -> dict[str, np.ndarray]:
@@ -46,7 +49,7 @@ class Simulator:
         loss: Loss,
         recipe: Recipe,
         runner: Runner,
-        worker: Worker,
+        pool: Pool,
         store: Store,
         tally: Tally,
         limit: int,
@@ -58,22 +61,28 @@ class Simulator:
             loss,
             recipe,
         )
-        self._runner, self._worker, self._store, self._limit = runner, worker, store, limit
+        self._runner, self._pool, self._store, self._limit = runner, pool, store, limit
         self.tally = tally
         self.last: pa.Table = outcomes.failures([])
 
     def affordable(self, points: int) -> bool:
         return self.tally.runs + points * self._recipe.replicates <= self._limit
 
-    def _outcomes(self, runs: Runs) -> pa.Table:
+    def _as_first_asked(self, points: np.ndarray) -> np.ndarray:
+        """A stored batch's own points, which another kind of processor would propose with other last digits."""
+        path = self._store.folder / f"{self._store.prefix}{self.tally.runs}-points.npy"
+        with suppress(OSError, ValueError, EOFError):
+            if (earlier := np.load(path)).shape == points.shape:
+                alike = np.isclose(earlier, points, rtol=0, atol=_ROUNDING).all(axis=1)
+                points = np.where(alike[:, None], earlier, points)
+        with replacing(path) as temporary, temporary.open("wb") as file:
+            np.save(file, points)
+        return points
+
+    def _stored(self, runs: Runs) -> pa.Table:
         tally = self.tally
-        if tally.runs and tally.seconds / tally.runs * runs.count < _QUICK_BATCH:
-            started = time.monotonic()
-            table = outcomes.join(list(self._runner.unrecorded(self._worker, runs)))
-            tally.seconds += time.monotonic() - started
-            return table
         keys, store = self._recipe.keys(runs), self._store.part(f"{self._store.prefix}{tally.runs}-")
-        rows, started = store.unmade(keys), time.monotonic()
+        rows = store.unmade(keys)
         with Recorder(store) as recorder:
             if (
                 not tally.runs
@@ -81,23 +90,30 @@ class Simulator:
             ):
                 first = first[:PRIOR_PROBES]
                 probes = Probes(runs.take(first), keys[first], store, "the priors' points")
-                self._runner.require_some_success(self._worker, recorder, probes)
+                self._runner.require_some_success(self._pool, recorder, probes)
                 rows = store.unmade(keys)
-            for _ in self._runner.record(self._worker, recorder, runs.take(rows), keys[rows]):
+            for _ in self._runner.record(self._pool, recorder, runs.take(rows), keys[rows]):
                 pass
-        tally.seconds += (time.monotonic() - started) * runs.count / max(1, len(rows))
         return outcomes.join(list(store.find(keys).chunks()))
 
     def _predict(
         self, points: np.ndarray, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
         """Which points meet the constraints; and for those, the model's predictions and all the inputs' values."""
+        # Until this job has timed a run of its own, it may be retracing stored batches.
+        quick = self._pool.seconds * len(points) * self._recipe.replicates < QUICK_BATCH
+        points, started = (
+            points if quick or not len(points) else self._as_first_asked(points),
+            time.monotonic(),
+        )
         values, streams = values_at(self._parameters, points), rng.integers(1, 2**31, size=len(points))
         allowed = self._study.allowed({**self._recipe.fixed, **values})
         if not allowed.any():
             return allowed, np.empty((0, len(self._loss.targets))), {}
         values = {name: column[allowed] for name, column in values.items()}
-        self.last = self._outcomes(self._recipe.runs(as_columns(values), streams[allowed]))
+        runs = self._recipe.runs(as_columns(values), streams[allowed])
+        self.last = self._runner.unrecorded(self._pool, runs) if quick else self._stored(runs)
+        self.tally.seconds += time.monotonic() - started
         errors = self.last["error"].drop_null()
         self.tally.runs += len(self.last)
         self.tally.failed += len(errors)

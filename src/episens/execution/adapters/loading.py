@@ -52,6 +52,11 @@ def registered() -> dict[str, EntryPoint]:
 
 
 def load_model(study: Study) -> Loaded:
+    loaded, seconds = _load(study), study.model.seconds
+    return replace(loaded, model=replace(loaded.model, seconds=seconds)) if seconds else loaded
+
+
+def _load(study: Study) -> Loaded:
     spec = study.model
     varied = {
         name

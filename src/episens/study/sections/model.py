@@ -34,6 +34,8 @@ class ModelSpec(Section):
     """Put `seed` in a command's input file. `replicates` and `{seed}` imply it."""
     timeout: Positive | None = None
     """Seconds after which a run is stopped and recorded as failed."""
+    seconds: Positive | None = None
+    """Roughly what one run takes, from which jobs and their time are sized. Without it the first runs are timed."""
 
     @field_validator("arguments", mode="before")
     @classmethod
@@ -68,7 +70,7 @@ class ModelSpec(Section):
         return {
             key: value
             for key, value in dump(self).items()
-            if value or key not in ("template", "arguments", "outputs")
+            if value or key not in ("template", "arguments", "outputs", "seconds")
         }
 
 

@@ -61,7 +61,7 @@ def find_dependencies(
         if spec.kind == "file" and sources.is_file(spec.default)
     ]
     files = {os.path.relpath(path): sources.digest(path) for path in sorted([*own, *listed])}
-    spec = study.model.model_dump(exclude={"timeout"})
+    spec = study.model.model_dump(exclude={"timeout", "seconds"})
 
     def hash_of(own: list[tuple[str, str]], packaged: list[str]) -> str:
         return fingerprint(spec, loaded.arrays, own, packaged, *loaded.conventions)

@@ -108,6 +108,17 @@ class Plan:
     """With `precision`, the fingerprint of the analysis at the sizes in the study file."""
     runs: dict[str, int] = field(default_factory=dict)
     """The most runs that each design and search is likely to make, for the time left."""
+    loads: dict[str, Any] = field(default_factory=dict)
+    """The runs that one job of each step should hold; see `cluster.sizes.Load`."""
+    seconds: float | None = None
+    """What a run is declared to cost."""
+    forecast: list[str] = field(default_factory=list)
+    """Warnings about the time that the runs will take."""
+
+    @property
+    def timed(self) -> list[Any]:
+        """What a measured cost holds for."""
+        return [self.identity, self.study["settings"]]
 
     @property
     def designs(self) -> list[str]:

@@ -12,6 +12,8 @@ from episens import __version__
 from episens.interface import REQUIRED
 from episens.study.reading import refuse
 from episens.study.schema import Study
+from episens.workflow.cluster.costs import Work
+from episens.workflow.cluster.notes import run_seconds
 from episens.workflow.planning import growth
 from episens.workflow.planning.dependencies import fingerprint
 from episens.workflow.planning.inspection import Inspection, inspect_study
@@ -25,7 +27,15 @@ _PACKAGES_NAMED = 5
 _FOLLOWERS = {"optimise": "fits", "profile": "estimates", "posterior": "draws"}
 
 
-def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, fresh: bool = False) -> Plan:
+def make_plan(
+    path: Path,
+    results: Path | None,
+    slots: int,
+    retry_failed: bool,
+    fresh: bool = False,
+    *,
+    cluster: bool = False,
+) -> Plan:
     """The plan for the study at `path`, given how many jobs can run at once. Nothing is written.
 
     A `fresh` plan counts on no stored run.
@@ -42,7 +52,10 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, 
     if origin := steps["analyse"] if study.sensitivity and study.sensitivity.precision else "":
         study = study.resized(growth.sizes(origin, previous, results))
         steps = fingerprints(replace(found, study=study), retries)
-    jobs = count_jobs(study, found.loaded.model.seconds, min(slots, _MOST_SLOTS))
+    model, plain = found.loaded.model, study.model_dump(mode="json")
+    timed = [found.dependencies.identity, plain["settings"]]
+    seconds = run_seconds(results, timed, model.seconds) if results and cluster else model.seconds
+    jobs = count_jobs(study, seconds, min(slots, _MOST_SLOTS), cluster)
     if (most := max(jobs.values())) > MAX_BATCHES:
         refuse(path, [("batch_size", f"makes {most:,} jobs, and the limit is {MAX_BATCHES:,}; raise it")])
     for name in jobs:
@@ -54,7 +67,7 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, 
         if finished and previous and previous.steps.get(step, "").startswith(steps[step]):
             jobs[name] = previous.jobs[name]
         steps[step] += f"-{jobs[name]}"
-    packages = installed_packages()
+    work, packages = Work(study, model.stochastic, jobs), installed_packages()
     earlier, notices = _upgrades(None if fresh else previous, packages)
     # The record holds the model's own text, comments and all.
     steps["report"] = fingerprint(steps["report"], found.dependencies.model_hash, earlier)[:20]
@@ -63,7 +76,7 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, 
         name=path.stem.removeprefix("."),  # a study given as a dict is in a hidden file
         source=str(path),
         folder=str(found.folder),
-        study=study.model_dump(mode="json"),
+        study=plain,
         model=_describe(found),
         targets=[asdict(target) for target in found.data.targets],
         data_notes=found.data.notes,
@@ -87,6 +100,9 @@ def make_plan(path: Path, results: Path | None, slots: int, retry_failed: bool, 
         jobs=jobs,
         grown_from=origin,
         runs=_most_runs(study),
+        loads=work.loads,
+        seconds=model.seconds,
+        forecast=list(work.warnings(seconds or 0, cluster)),
     )
 
 

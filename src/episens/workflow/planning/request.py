@@ -15,17 +15,25 @@ from episens.workflow.planning.surroundings import surroundings
 
 
 def plan_start(
-    study: Path, results: Path, slots: int, retry_failed: bool, fresh: bool, real: bool, local: bool
+    study: Path,
+    results: Path,
+    slots: int,
+    retry_failed: bool,
+    fresh: bool,
+    real: bool,
+    local: bool,
+    cluster: bool = False,
 ) -> Plan:
     """Unless the start is `real`, no model is run. Runs are outdated only when the plan is adopted."""
-    plan = apart(partial(make_plan, study, results, slots, retry_failed, fresh))
+    planning = partial(make_plan, study, results, slots, cluster=cluster)
+    plan = apart(partial(planning, retry_failed, fresh))
     if not real:
         return plan
     previous = previous_plan(results)
     plan = replace(plan, surroundings=surroundings(plan, results))
     finding = Finding(ran=False) if fresh else recheck(plan, previous, results, local)
     if finding.stale or finding.mended:
-        plan = apart(partial(make_plan, study, results, slots, retry_failed or finding.mended, finding.stale))
+        plan = apart(partial(planning, retry_failed or finding.mended, finding.stale))
     # Taken again, since the model may have just written to its own files.
     if finding.ran:
         plan = replace(plan, surroundings=surroundings(plan, results))

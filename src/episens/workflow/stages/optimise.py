@@ -13,6 +13,7 @@ from episens.calibration.loss import Loss
 from episens.calibration.objective import Objective
 from episens.calibration.optimise import Residuals, optimise
 from episens.calibration.space import Space
+from episens.calibration.trail import Trail
 from episens.errors import EpisensError
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe
@@ -48,21 +49,18 @@ def _best_draws(
 
 
 def _refit(
-    objective: Residuals, section: Calibration, relations: Relations, name: str, optimiser: str
+    objective: Residuals,
+    section: Calibration,
+    relations: Relations,
+    name: str,
+    optimiser: str,
+    trail: Trail | None,
 ) -> dict[str, Any]:
     refit = section.refits[name]
     held = section.compare[refit.start]
     space = Space({key: section.parameters[key] for key in refit.parameters}, relations.holding(held))
-    start = space.decode(space.encode(held))
-    fit = optimise(
-        lambda sets: objective([{**held, **each} for each in sets]),
-        space,
-        start,
-        optimiser,
-        section.budget,
-        section.likelihood,
-    )
-    return asdict(replace(fit, values=held | fit.values))
+    start = held | space.decode(space.encode(held))
+    return asdict(optimise(objective, space, start, optimiser, section.budget, section.likelihood, trail))
 
 
 def main(
@@ -75,6 +73,7 @@ def main(
     store: Store,
     searched: Store,
     runner: Runner,
+    trail: Callable[[str], Trail | None],
     waves: "Waves | None",
     require_current: Callable[[], None],
 ) -> None:
@@ -92,13 +91,16 @@ def main(
     )
     best = waves.best(section.starts) if waves else _best_draws(results, recipe, loss, store, section.starts)
     starts = list(enumerate(best, 1))[batch::jobs]
-    with runner.worker() as worker, Recorder(searched) as recorder:
+    with runner.pool() as pool, Recorder(searched) as recorder:
         objective = (
-            waves.model.residuals if waves else Objective(loss, recipe, runner, worker, searched, recorder)
+            waves.model.residuals if waves else Objective(loss, recipe, runner, pool, searched, recorder)
         )
-        fits = in_lockstep([partial(search, start=start) for _, (start, _) in starts], objective)
+        fits = in_lockstep(
+            [partial(search, start=start, trail=trail(f"start {rank}")) for rank, (start, _) in starts],
+            objective,
+        )
         refits = {
-            name: _refit(objective, section, relations, name, optimiser)
+            name: _refit(objective, section, relations, name, optimiser, trail(f"refit {name}"))
             for name in list(section.refits)[batch::jobs]
         }
     rows = [

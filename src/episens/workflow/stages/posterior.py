@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from episens import __version__
 from episens.calibration.loss import Loss
 from episens.calibration.sampling import abc, checkpoints, posterior
-from episens.calibration.sampling.simulator import Simulator, Tally
+from episens.calibration.sampling.simulator import QUICK_BATCH, Simulator, Tally
 from episens.design.prior import dimensions
 from episens.errors import EpisensError
+from episens.execution.pool import OutOfTime
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe, derive_seed
 from episens.execution.store import Store
@@ -62,11 +63,11 @@ def main(
     state, tally = checkpoints.load(progress) or (None, Tally())
     if tally.runs > limit:
         state, tally = None, Tally()
-    with runner.worker() as worker:
+    with runner.pool() as pool:
         model = (
             replace(waves.model, tally=tally, limit=limit)
             if waves
-            else Simulator(study, loss, recipe, runner, worker, store, tally, limit)
+            else Simulator(study, loss, recipe, runner, pool, store, tally, limit)
         )
         if method == "abc":
             least = abc.wanted(budget * SAMPLERS, section.draws)
@@ -85,9 +86,13 @@ def main(
             raise EpisensError(f"calibration: no draw from the priors has a loss: {model.why_nothing()}")
         saved = -_SAVE_SECONDS
         for _ in steps:
-            if time.monotonic() - saved > _SAVE_SECONDS:
+            late = runner.shift.left < QUICK_BATCH  # a longer batch is stored, and can stop at any run
+            if late or time.monotonic() - saved > _SAVE_SECONDS:
                 checkpoints.save(progress, state, tally)
                 saved = time.monotonic()
+                runner.shift.saved()
+            if late:
+                raise OutOfTime
         checkpoints.save(progress, state, tally)
         if isinstance(state, abc.Waves):
             sampled = abc.finish(state)

@@ -11,6 +11,7 @@ from episens.calibration.loss import Loss
 from episens.calibration.objective import Objective
 from episens.calibration.optimise import optimise
 from episens.calibration.profile import Profiler, threshold
+from episens.calibration.trail import Trail
 from episens.execution.runner import Runner
 from episens.execution.runs import Recipe
 from episens.execution.store import Recorder, Store
@@ -30,6 +31,7 @@ def main(
     loss: Loss,
     searched: Store,
     runner: Runner,
+    trail: Callable[[str], Trail | None],
     waves: "Waves | None",
     require_current: Callable[[], None],
 ) -> None:
@@ -47,12 +49,16 @@ def main(
     rough = recipe.seed is not None or any(spread.discrete for spread in section.parameters.values())
     optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
     search = partial(optimise, optimiser=optimiser, budget=section.budget, likelihood=section.likelihood)
-    profiler = Profiler(section.parameters, study.relations.holding(recipe.fixed), optima, limit, search)
-    with runner.worker() as worker, Recorder(searched) as recorder:
+    profiler = partial(Profiler, section.parameters, study.relations.holding(recipe.fixed), optima, limit)
+    walks = [
+        partial(profiler(partial(search, trail=trail(f"{name} {way}"))).side, name, way)
+        for name, way in sides
+    ]
+    with runner.pool() as pool, Recorder(searched) as recorder:
         objective = (
-            waves.model.residuals if waves else Objective(loss, recipe, runner, worker, searched, recorder)
+            waves.model.residuals if waves else Objective(loss, recipe, runner, pool, searched, recorder)
         )
-        found = in_lockstep([partial(profiler.side, *side) for side in sides], objective)
+        found = in_lockstep(walks, objective)
     points = [
         [name, value, least if math.isfinite(least) else None]
         for (name, _), walked in zip(sides, found, strict=True)
