@@ -63,7 +63,7 @@ def _widths(
         widths = (rows["high"] - rows["low"]) / (scale if scale > 0 else np.nan)
         too_few = rows["note"].str.match(r"undefined: too few (?!rows: no run gave)", na=False)
         if len(widths := widths.mask(too_few, inf).dropna()):
-            statistic, parameter = (rows[key][widths.idxmax()] for key in ("statistic", "parameter"))
+            statistic, parameter = rows.loc[[widths.idxmax()], ["statistic", "parameter"]].iloc[0]
             what = titles.get(statistic, statistic) + f" of {parameter}" * bool(parameter) + f" for {output}"
             yield _Widest(
                 float(widths.max()), design, what, against, _limit(study, section, str(method), design)
