@@ -107,4 +107,5 @@ METHOD = Method(
     estimate=estimate,
     headline_rank=8,
     matters=0.3,
+    described="least-squares coefficients with HC3 standard errors [MacKinnon 1985]",
 )

@@ -112,8 +112,8 @@ def analyses(source: Stored) -> dict[str, Analysis]:
     return {name: Analysis(source, name, groups[name], verdicts.get(name)) for name in order}
 
 
-def drivers(analysis: Analysis) -> str:
-    """Which inputs drive an output."""
+def drivers(analysis: Analysis, brief: bool = False) -> str:
+    """Which inputs drive an output. In `brief`, their descriptions and the doubts are left to the verdict."""
     key = analysis.lead
     if key is None:
         reason = analysis.rows["note"].fillna("").iloc[-1].removeprefix("undefined: ")
@@ -130,12 +130,12 @@ def drivers(analysis: Analysis) -> str:
     top = clear[clear["estimate"].abs() >= 0.1 * clear["estimate"].abs().max()][:3]
     parts = []
     for name, value in top["estimate"].items():
-        described = labels.description(str(name))
+        described = "" if brief else labels.description(str(name))
         parts.append(f"{name}{f' ({described})' if described else ''}, {analysis.show(key, value)}")
     unit = {"share": "share of variance", "output": analysis.unit.step}.get(STATISTICS[key].kind)
     basis = STATISTICS[key].title + (f", {unit}" if unit and key[0] != "lmg" else "")
     text = f"Main drivers ({basis}): {'; '.join(parts)}."
-    return joined(text, _doubts(analysis, key))
+    return text if brief else joined(text, _doubts(analysis, key))
 
 
 def _doubts(analysis: Analysis, key: Key) -> str:
@@ -175,7 +175,8 @@ def verdict_section(found: list[Analysis]) -> list[Section]:
         rest = blocks[2 * MOST_VERDICTS_IN_FULL :]
         tally = _tally([verdict for _, verdict in judged[-len(rest) :]])
         blocks[-len(rest) :] = [Section(f"The other {len(rest)} outputs: {tally}", rest, folded=True)]
-    return [Section("Verdict", [Text("Whether each output's sensitivity indices can be trusted."), *blocks])]
+    gist = f"Whether each output's indices can be trusted: {_tally([verdict for _, verdict in judged])}"
+    return [Section("Verdict", blocks, gist=gist)]
 
 
 def _tone(ok: bool) -> Tone:
@@ -188,7 +189,7 @@ def _tally(verdicts: list[dict[str, Any]]) -> str:
 
 
 def verdict_lines(found: list[Analysis]) -> list[str]:
-    """The verdicts for a terminal: every finding for a few outputs, and only the levels for many."""
+    """The verdicts for a terminal: each one's first caution for a few outputs, and only the levels for many."""
     verdicts = [analysis.verdict for analysis in found if analysis.verdict]
     if len(verdicts) > MOST_VERDICTS_IN_FULL:
         lines = [
@@ -201,10 +202,13 @@ def verdict_lines(found: list[Analysis]) -> list[str]:
     lines = []
     for analysis in found:
         if verdict := analysis.verdict:
-            lines.append(
+            cautions = [finding["text"] for finding in verdict["findings"] if not finding["ok"]]
+            title = (
                 f"Verdict on {analysis.output}{analysis.source.labels.at(analysis.time)}: {verdict['level']}"
             )
-            lines += [
-                f"  {'-' if finding['ok'] else '!'} {finding['text']}" for finding in verdict["findings"]
-            ]
+            lines.append(
+                joined(
+                    title + "." * bool(cautions), *cautions[:1], "The report has more." * (len(cautions) > 1)
+                )
+            )
     return lines

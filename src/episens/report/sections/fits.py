@@ -102,6 +102,14 @@ def fit_findings(fits: Fits, outputs: list[str]) -> list[Text]:
     ]
 
 
+def fit_in_brief(fits: Fits) -> str:
+    if fits.likelihood:
+        error = f"a negative log-likelihood of {fits.loss_text(fits.best)}"
+    else:
+        error = f"{fits.error_name} of {fits.error(fits.best)}"
+    return f"The best fit has {error}. {_optima(fits)}"
+
+
 def _scatter(fits: Fits) -> list[Text]:
     """A caution if the deviance is over twice its degrees of freedom, and further above them than chance allows."""
     freedom = len(fits.targets) - len(fits.section.parameters)

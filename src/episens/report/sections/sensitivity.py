@@ -10,7 +10,7 @@ from episens.report.reading.draws import draws
 from episens.report.reading.indices import STATISTICS, Analysis, Key, drivers
 from episens.report.reading.stored import Stored
 from episens.report.wording import MISSING, between, count, cut_short, joined, listing
-from episens.study.declarations import DESIGNS
+from episens.study.declarations import DESIGNS, METHODS
 
 IN_FULL, IN_BRIEF, MOST_TABLES, MOST_INPUTS, MOST_PAIRS = 3, 8, 60, 60, 15
 OVERVIEW_INPUTS, OVERVIEW_OUTPUTS = 15, 6
@@ -38,7 +38,10 @@ def sensitivity_section(source: Stored, found: list[Analysis]) -> list[Section]:
             else "",
         )
         blocks.append(Text(limits, tone="muted"))
-    return [Section("Sensitivity", blocks)]
+    methods = listing([METHODS[name].title for name in found[0].rows["method"].unique() if name in METHODS])
+    return [
+        Section("Sensitivity", blocks, gist=f"The indices of {count(len(found), 'output')}, by {methods}")
+    ]
 
 
 def _method(source: Stored) -> str:

@@ -138,12 +138,15 @@ class Headline:
             changed = self.central and self.source.study.all_scenarios.get(self.central)
             where = f", in “{self.drawn_in}”" if self.drawn_in else ", at the baseline" * bool(changed)
             spread = f"95% range {self.varying}{where * elsewhere}: {fine.extent(low, high)}"
-            details += [spread] if value else [f"median of {count(len(values), 'draw')}", spread]
+            details += [spread] if value else [f"as the median of {count(len(values), 'draw')}", spread]
             if lacking := len(self.draws.values) - len(values):
                 details.append(f"undefined in {count(lacking, 'draw')}")
             value = value or fine.cell(median)
         if not value and len(means := self.valued["mean"]):
-            value, details = unit.extent(means.min(), means.max()), [f"over {count(len(means), 'scenario')}"]
+            value, details = (
+                unit.extent(means.min(), means.max()),
+                [f"across {count(len(means), 'scenario')}"],
+            )
         return [Tile(self.title, value, unit.heading, list(filter(None, details)))] if value else []
 
     def _differences(self, central: str) -> list[str]:
