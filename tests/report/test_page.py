@@ -1,9 +1,11 @@
 import re
 
-import matplotlib
+import matplotlib.image
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
+from episens.cli import main
 from tests.report.folders import NAN, Page, indices, runs, series, write_folder
 
 
@@ -84,6 +86,27 @@ def test_stale_figures_and_tables_go(tmp_path):
     assert not (tmp_path / "published.csv").exists()
 
 
+def test_copies_are_made_on_request_and_never_outlive_their_report(tmp_path):
+    Page(plain(tmp_path))
+    drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
+    said = CliRunner().invoke(main, ["figures", str(tmp_path)]).output
+    assert f"Wrote {len(drawn)} figures" in said
+    for suffix in ("pdf", "png"):
+        assert {path.name for path in (tmp_path / "figures" / suffix).iterdir()} == {
+            f"{n}.{suffix}" for n in drawn
+        }
+    pdf = (tmp_path / "figures/pdf/course.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF") and b"/FontFile2" in pdf and b"/Type3" not in pdf
+    pixels = matplotlib.image.imread(tmp_path / "figures/png/course.png")
+    assert pixels.shape[1] == 1290 and pixels[:80, :, :3].min() < 0.3  # 300 dots an inch, and a title
+    figures = [{"kind": "series", "title": "Other", "outputs": ["level"]}]
+    Page(plain(tmp_path, study={"report": {"figures": figures, "formats": "PNG"}}))
+    assert sorted(name for name in files(tmp_path / "figures") if "/" in name) == [
+        "png/headline-level.png",
+        "png/other.png",
+    ]
+
+
 def test_a_value_that_the_study_changed_is_not_shown_as_published(tmp_path):
     declared = {"default": 0.5, "status": "published", "source": "Table 1"}
     inputs = {
@@ -105,7 +128,7 @@ def test_hundreds_of_scenarios_are_cut_short_on_the_page_but_not_in_the_file(tmp
     names = [f"g/x={x}" for x in range(500)]
     study = {"grids": {"g": {"x": list(range(500))}}}
     page = Page(write_folder(tmp_path, study, {"runs/scenarios": runs(scenario=names, y=np.arange(500.0))}))
-    assert "it runs from 0 (x = 0) to 499 (x = 499)" in page.terminal
+    assert "it runs from 0 (x = 0) to 499 (x = 499)" in page.text
     assert "The first 300 are shown." in page.text and not page.rows_of("x = 300")
     assert len((tmp_path / "scenarios.csv").read_text().splitlines()) == 501
 
@@ -113,7 +136,7 @@ def test_hundreds_of_scenarios_are_cut_short_on_the_page_but_not_in_the_file(tmp
 def test_a_study_with_only_a_series_and_no_figures_still_shows_it(tmp_path):
     tables = {"runs/scenarios": runs(scenario=["a"]), "series/scenarios": series(level={0: {0: 1, 4: 2}})}
     page = Page(write_folder(tmp_path, {"scenarios": {"a": {}}}, tables))
-    assert page.lines == ["level at time 4", "  - 2 in the scenario “a”."]
+    assert page.lines == ["level at time 4: 2 in the scenario “a”"]
     assert ["level" in text for text in page.figure_texts] == [True]
 
 

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -53,8 +54,7 @@ def test_differences_are_paired_by_replicate(noisy):
 def test_a_mean_that_lacks_runs_says_so(noisy):
     page = noisy[1]
     assert (
-        "16 (95% Monte Carlo interval 13.52 to 18.48; from 3 of 4 runs) in the scenario “early”"
-        in page.terminal
+        "16 (95% Monte Carlo interval 13.52 to 18.48; from 3 of 4 runs) in the scenario “early”" in page.text
     )
     assert page.rows_of("late")[0][2] == "– | no value"
     assert ["Break-even", "scenario", "5 of 8"] in page.rows
@@ -66,10 +66,26 @@ def test_the_headline_is_the_scenario_that_changes_nothing(tmp_path):
     outputs = {"cut": PROPORTION | {"description": "Reduction"}}
     study = {"scenarios": cases, "report": {"labels": {"best": "Ideal"}}}
     page = Page(write_folder(tmp_path, study, {"runs/scenarios": table}, outputs=outputs))
-    assert page.lines == [
-        "Reduction",
-        "  - 58.1% in the scenario “central”. Across the 4 scenarios it runs from −8.0% (worst) to 93.2% (Ideal).",
-    ]
+    assert page.lines == ["Reduction: 58.1% in the scenario “central”"]
+    assert "Across the 4 scenarios it runs from −8.0% (worst) to 93.2% (Ideal)." in page.text
+
+
+def test_a_scenario_is_shown_with_the_outputs_that_it_changes(tmp_path):
+    cases = {"base": {}, "longer": {"p": 1}, "stronger": {"p": 2}, "later": {"p": 3}, "lucky": {"p": 4}}
+    table = replicated(
+        "scenario",
+        2,
+        soon={"base": [5, 5], "longer": [5, 5], "stronger": [6, 6], "later": [5, 5], "lucky": [5, 5]},
+        ever={"base": [8, 8], "longer": [20, 20], "stronger": [10, 10], "later": [8, 8], "lucky": [1, 30]},
+    )
+    level = series(level={run: {0: 1, 9: 3 if run in (6, 7) else 2} for run in range(10)})
+    study = {"scenarios": cases, "replicates": 2, "report": {"outputs": ["soon"]}}
+    rows = Page(write_folder(tmp_path, study, {"runs/scenarios": table, "series/scenarios": level})).rows
+    remarks = {above[0].split()[0]: row[0] for above, row in pairwise(rows) if "mainly changes" in row[0]}
+    assert remarks == {
+        "longer": "| It mainly changes: ever, 20 (from 8).",
+        "later": "| It mainly changes: level at time 9, 3 (from 2).",
+    }
 
 
 def test_replicates_on_different_time_grids_are_averaged_only_where_all_have_a_value(tmp_path):

@@ -68,7 +68,6 @@ def page(tmp_path_factory):
     ],
 )
 def test_findings(page, sentence):
-    assert sentence in page.terminal
     assert sentence in page.text
 
 

@@ -14,7 +14,7 @@ from episens.report.figures.chart import house_style
 from episens.report.files import file_names, slug, write_figures, write_files
 from episens.report.methods.paragraph import methods_section
 from episens.report.reading.estimates import scenario_summary
-from episens.report.reading.indices import analyses, verdict_lines, verdict_section
+from episens.report.reading.indices import analyses, verdict_section
 from episens.report.reading.stored import Stored
 from episens.report.sections.by_fit import by_fit_findings, by_fit_section
 from episens.report.sections.calibration import calibration_section
@@ -29,7 +29,8 @@ from episens.report.sections.sensitivity import sensitivity_section
 from episens.report.sections.uncertainty import uncertainty_findings, uncertainty_sections
 from episens.report.summary.headline import MOST_HEADLINES, headline_findings, headlines
 from episens.report.summary.screen import first_screen
-from episens.report.wording import printable, sentence
+from episens.report.summary.terminal import terminal_lines
+from episens.report.wording import sentence
 from episens.results.atomic import write_text
 from episens.results.folder import Results
 from episens.results.formats import FORMAT_VERSION
@@ -47,9 +48,9 @@ class _Report:
         self.published = published = comparison(source)
         failures, failure_findings = failure_section(source)
         custom, figure_warnings = custom_section(source, published)
-        decided, compared = choice.findings() if choice else [], published_findings(source, published)
+        compared = published_findings(source, published)
         findings = [
-            *decided,
+            *(choice.findings() if choice else []),
             *headline_findings(source, shown),
             *by_fit_findings(source, found),
             *_precision(source),
@@ -61,8 +62,7 @@ class _Report:
             *(Text(sentence(text), tone="caution") for text in source.results.provenance.get("warnings", [])),
             *figure_warnings,
         ]
-        self.lines = [*(line for finding in findings for line in finding.lines()), *verdict_lines(analysed)]
-        said = [each for each in findings if each.tone == "caution" or each in (*decided, *compared)]
+        said = [each for each in findings if each.tone == "caution" or each in compared]
         rest = [each for each in findings if each not in said]
         detail = [
             *(choice.section() if choice else []),
@@ -81,7 +81,15 @@ class _Report:
             methods_section(source),
             record_section(source),
         ]
-        self.summary = first_screen(shown, detail, said)
+        # A decision is the study's answer, unless it names headline outputs too.
+        tiles = choice.tiles() if choice else []
+        stated = shown if source.study.report.outputs or not tiles else []
+        self.summary = [
+            *tiles,
+            *(tile for each in stated for tile in each.tile()),
+            *first_screen(shown, detail, said),
+        ]
+        self.lines = terminal_lines(tiles, stated, fits, said, analysed)
         notes = [Text(note) for note in source.study.report.notes]
         self.sections = [Section("Notes", notes)] * bool(notes) + [
             replace(each, folded=True) for each in detail
@@ -108,7 +116,7 @@ def write_report(results: Results) -> list[str]:
     for name, table in tables.items():
         _write_table(results.path / f"{name}.csv", table)
     write_text(results.report, _render(source, report, report.files))
-    return list(map(printable, report.lines))
+    return report.lines
 
 
 def write_copies(results: Results, formats: Sequence[str]) -> int:

@@ -297,9 +297,9 @@ def _thickness(axis: Axis) -> float:
 
 def _thin_ticks(axis: Axis, width: float) -> None:
     """Fewer ticks on a horizontal axis whose labels would touch."""
-    labels, locator = _ticks(axis).values(), axis.get_major_locator()
-    room = 0.071 * max(map(len, labels), default=0) + 0.1
-    if isinstance(locator, MaxNLocator) and room * (len(labels) - 0.5) > width:
+    ticks, locator = _ticks(axis), axis.get_major_locator()
+    room = 0.071 * max(map(len, ticks.values()), default=0) + 0.1
+    if isinstance(locator, MaxNLocator) and room > width * min(np.diff(sorted(ticks)), default=np.inf):
         locator.set_params(nbins=max(1, int(width / room)), min_n_ticks=1)
 
 

@@ -115,6 +115,9 @@ def marginals(found: Posterior) -> list[Picture]:
                 if whole
                 else np.linspace(1.4 * low - 0.4 * high, 1.4 * high - 0.4 * low, 81)
             )
+            if not whole:
+                least, most = prior.support()
+                edges = np.linspace(max(edges[0], least), min(edges[-1], most), len(edges))
             density = np.diff(np.interp(edges, prior.ppf(levels).astype(float), levels)) / np.diff(edges)
             chart.key("Prior", axes.plot((edges[1:] + edges[:-1]) / 2, density, color=INK, linewidth=1.1)[0])
         axes.set(yticks=[], ylim=(0, 1.25 * heights.max()))

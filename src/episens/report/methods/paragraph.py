@@ -1,5 +1,6 @@
 """What was done, in the words of a paper: each step's method, size and source, and the software's versions."""
 
+import math
 from collections.abc import Iterator
 
 from episens.report.blocks import Section, Text
@@ -113,6 +114,12 @@ def _baseline(source: Stored) -> str:
         return f"Projections are those of the best fit, with their range over {fits}."
     baseline = source.calibration["baseline"]
     which = "the best fit" if baseline == source.calibration["best"] else f"the set “{baseline}”"
+    refits = source.study.calibration.refits if source.study.calibration else {}
+    which += "".join(
+        f" (at “{name}” in {count(len(refit.scenarios), 'scenario')})"
+        for name, refit in refits.items()
+        if refit.scenarios
+    )
     return f"Further analyses held these parameters at {which}, so they leave out the uncertainty of the fit."
 
 
@@ -137,6 +144,8 @@ def _sensitivity(source: Stored, section: Sensitivity) -> Iterator[str]:
     place = f" in the scenario “{source.labels.case(section.scenario)}”" if section.scenario else ""
     joint = ", and the calibrated parameters as one group" * (CALIBRATION in section.tabled)
     yield f"For the sensitivity analysis we varied {varied}{joint}{place}."
+    if section.groups:
+        yield f"Some were analysed together, in {count(len(section.groups), 'group')}."
     if section.correlations:
         pairs = [f"{' and '.join(link.between)}, {link.rho:g}" for link in section.correlations]
         yield f"Rank correlations ({'; '.join(pairs)}) were imposed by reordering [Iman 1982]."
@@ -179,7 +188,7 @@ def _emulated(source: Stored) -> str:
     if not (shares := [share for share in shares if share is not None]):
         return ""
     least = "at least " * (len(shares) > 1)
-    return f", which explained {least}{100 * min(shares):.1f}% of the variance of held-out runs"
+    return f", which explained {least}{math.floor(1000 * min(shares)) / 10}% of the variance of held-out runs"
 
 
 def _decision(source: Stored) -> Iterator[str]:

@@ -145,13 +145,13 @@ def _doubts(analysis: Analysis, key: Key) -> str:
     if key[0] in ("lmg", "linear", "prcc"):
         if grave := [one["text"] for one in cautions if one["topic"] in ("linearity", "collinearity")]:
             return " ".join(grave)
-        if key[0] != "prcc" and (explained := _explained(analysis)) < 0.9:
-            text = f"This rests on a linear model, which explains only {percent(explained)} of the variance."
+        if key[0] != "prcc" and (share := explained(analysis)) < 0.9:
+            text = f"This rests on a linear model, which explains only {percent(share)} of the variance."
             return joined(text, _CAUTION if cautions else "")
     return _CAUTION if cautions else ""
 
 
-def _explained(analysis: Analysis) -> float:
+def explained(analysis: Analysis) -> float:
     for key in (("linear", "r2"), ("lmg", "share")):
         if analysis.defined(key):
             return float(analysis.tables[key]["estimate"].sum())

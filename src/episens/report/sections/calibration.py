@@ -8,6 +8,7 @@ import pandas as pd
 
 from episens.report.blocks import Block, Cell, Picture, Row, Section, Table, Text, folded
 from episens.report.cells import MONTE_CARLO, estimate_cell, output_heading
+from episens.report.figures.agreement import model_against_data
 from episens.report.figures.chart import (
     GREY,
     INK,
@@ -138,6 +139,8 @@ def _against_data(fits: Fits) -> list[Block]:
         for _, alike in rest.groupby(np.array(units), sort=False)
         for start in range(0, len(alike), MOST_DOTS)
     ]
+    largest = max((alike for _, alike in rest.groupby(np.array(units))), key=len, default=rest)
+    blocks += [_at_a_glance(fits, largest)] if len(largest) > MOST_DOTS // 2 else []
     blocks += [_dots(fits, alike) for alike in groups[:MOST_CURVES]]
     if left := sum(map(len, groups[MOST_CURVES:])):
         blocks.append(Text(f"Not plotted: {count(left, 'further target')}.", tone="muted"))
@@ -187,6 +190,14 @@ def _curve(fits: Fits, group: Observed) -> Picture:
         _data_caption(rows),
     )
     return chart.picture(f"fit-{group.output}", caption, "fit")
+
+
+def _at_a_glance(fits: Fits, rows: pd.DataFrame) -> Picture:
+    unit, (low, high) = rows["unit"].iloc[0], _interval(rows)
+    scale = unit.scale / rows["trials"]
+    data = pd.DataFrame({"value": rows["value"], "low": low, "high": high}).mul(scale, axis=0)
+    modelled = {fits.label(name): scale * fits.modelled[name][rows.index] for name in fits.named}
+    return model_against_data(data, modelled, unit.symbol)
 
 
 def _dots(fits: Fits, rows: pd.DataFrame) -> Picture:

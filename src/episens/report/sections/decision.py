@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from episens.report.blocks import Block, Cell, Picture, Row, Section, Table, Text, folded
+from episens.report.blocks import Block, Cell, Picture, Row, Section, Table, Text, Tile, folded
 from episens.report.cells import input_cell
 from episens.report.figures.plots import Marks, row_chart
 from episens.report.reading.stored import Stored
@@ -64,6 +64,42 @@ class Choice:
             cautions.append(Text(text, "Decision", "caution"))
         return [Text("", "Decision", points=points), *cautions]
 
+    def tiles(self) -> list[Tile]:
+        if self.options.empty:
+            return []
+        (first, best), (second, rival) = list(self.ranked.iterrows())[:2]
+        ends = between(-rival["difference_high"], -rival["difference_low"], self.amount)
+        lead = joined(self.amount(-rival["difference"]), self.unit.step)
+        details = [
+            joined(
+                f"ahead of “{self.labels.case(str(second))}” by {lead}", ends and f"(95% interval {ends})"
+            ),
+            f"best in {percent(best['chance_best'])} of {count(self.draws, 'draw')}",
+        ]
+        tiles = [
+            Tile(
+                f"Highest expected {self.labels.title(self.benefit)}",
+                self.labels.case(str(first)),
+                "",
+                details,
+            )
+        ]
+        if self.evpi["estimate"]:
+            ends = between(self.evpi["low"], self.evpi["high"], self.amount)
+            clear = list(self.evppi.index[self.evppi["low"] > 0][:MOST_NAMED])
+            details = [f"(95% interval {ends})"] * bool(ends) + [
+                f"most worth measuring: {listing(clear)}"
+            ] * bool(clear)
+            tiles.append(
+                Tile(
+                    "Worth of knowing every input (EVPI)",
+                    self.amount(self.evpi["estimate"]),
+                    self.unit.step,
+                    details,
+                )
+            )
+        return tiles
+
     def _worth(self) -> str:
         if not self.evpi["estimate"]:
             return "In no draw would more knowledge change the choice."
@@ -84,7 +120,9 @@ class Choice:
         blocks: list[Block] = [self._chances(), *self._information(), self._options_table()]
         return [
             Section(
-                "Decision", [*blocks, folded("The value of information, in a table", self._values_table())]
+                "Decision",
+                [*blocks, folded("The value of information, in a table", self._values_table())],
+                gist="Each option's benefit, and what it is worth to know each input",
             )
         ]
 

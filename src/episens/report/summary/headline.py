@@ -43,6 +43,8 @@ class Headline:
         """The case that stands for the study. A grid has no central cell, unless the study names one."""
         study, valued = self.source.study, list(self.valued.index)
         named = [name for name in valued if name in study.scenarios]
+        # An effect is nothing in the scenario that does nothing, which then tells a reader nothing.
+        named = [name for name in named if self.valued["mean"][name]] or named
         unchanged = [name for name in named if not study.scenarios[name]]
         alone = [study.headline_scenario] if study.ensemble else valued * (len(self.cases) == 1)
         return next(
@@ -128,6 +130,7 @@ class Headline:
             row = self._row(self.central)
             value, ends = unit.cell(row["mean"]), interval(row, unit.cell)
             details = [self.place(self.central), ends and f"{interval_name(self.source, self.design)} {ends}"]
+            details = details if details[0] or not ends else [f"({details[1]})"]
             details += [shortfall(row), *self._differences(self.central)]
         if self.assumed:
             details.append(f"the assumptions allow {unit.extent(self.assumed.low, self.assumed.high)}")

@@ -9,9 +9,9 @@ from episens.report.figures.chart import COLOURS, INK, Chart, line_style
 from episens.report.figures.indices import statistic_axis
 from episens.report.figures.plots import Marks, band_caption, draw_band, from_zero, row_chart
 from episens.report.reading.estimates import bands, estimate
-from episens.report.reading.indices import STATISTICS, Analysis
+from episens.report.reading.indices import STATISTICS, Analysis, explained
 from episens.report.summary.headline import Headline
-from episens.report.wording import between, count, joined
+from episens.report.wording import between, count, joined, percent
 
 MOST_ROWS, MOST_LINES, MOST_DRIVERS = 8, 4, 6
 _BINS, _HEIGHT = 30, 2.3
@@ -52,9 +52,11 @@ def answer(headline: Headline) -> list[Picture]:
     values = headline.unit.scale * values[: len(values) * (values.nunique() > 1)]
     cases = headline.valued.loc[_chosen(headline, MOST_ROWS - 2 * bool(len(values)))]
     fits = _good_fits(headline)
+    if len(cases) == 1 and not len(values) and (posterior := _over_the_posterior(headline)).nunique() > 1:
+        return [_histogram(headline, name, posterior, "the posterior")]
     if len(cases) + len(fits) > 1 or cases["low"].notna().any() or headline.assumed:
         return [_rows(headline, name, values, cases, fits)]
-    return [_histogram(headline, name, values)] if len(values) else []
+    return [_histogram(headline, name, values, "the draws of the inputs")] if len(values) else []
 
 
 def _course(headline: Headline, name: str) -> Picture:
@@ -67,6 +69,17 @@ def _course(headline: Headline, name: str) -> Picture:
     from_zero(axes)
     kind = intervals_mean(source) if source.study.ensemble else band_caption(list(found.values()))
     return chart.picture(name, joined(kind, _some(len(found), len(headline.cases))))
+
+
+def _over_the_posterior(headline: Headline) -> pd.Series:
+    source, output = headline.source, headline.output
+    if source.study.ensemble != "posterior" or output not in source.scalars("projections"):
+        return pd.Series()
+    runs = source.columns("projections", ["scenario", "draw", output])
+    return (
+        headline.unit.scale
+        * runs[runs["scenario"] == headline.central].groupby("draw")[output].mean().dropna()
+    )
 
 
 def _good_fits(headline: Headline) -> pd.Series:
@@ -143,8 +156,8 @@ def _rows(headline: Headline, name: str, values: pd.Series, cases: pd.DataFrame,
     return chart.picture(name, joined(*notes, _some(len(cases), len(headline.cases))))
 
 
-def _histogram(headline: Headline, name: str, values: pd.Series) -> Picture:
-    chart = Chart(f"{headline.title}, over the draws of the inputs", 2.2)
+def _histogram(headline: Headline, name: str, values: pd.Series, over: str) -> Picture:
+    chart = Chart(f"{headline.title}, over {over}", 2.2)
     axes = chart.panel(headline.source.labels.axis(headline.output, headline.time), "Draws")
     heights, edges = _counts(values)
     axes.fill_between(np.repeat(edges, 2)[1:-1], np.repeat(heights, 2), color=COLOURS[5], linewidth=0)
@@ -176,6 +189,10 @@ def leaders(analysis: Analysis) -> list[Picture]:
         values=[analysis.show(key, value) for value in top["estimate"]],
     )
     some = f"The {len(top)} most influential of {len(ranked):,} inputs." * (len(top) < len(ranked))
-    explained = analysis.whole(("linear", "r2")) if key[0] in ("linear", "lmg") else ""
-    linear = explained and f"They rest on a linear model, whose R² is {explained}."
+    share = explained(analysis) if key[0] in ("linear", "lmg") else np.nan
+    linear = (
+        ""
+        if np.isnan(share)
+        else f"They rest on a linear model that explains {percent(share)} of the variance."
+    )
     return [chart.picture(f"drivers-{analysis.output}", joined(some, "Lines are 95% intervals.", linear))]

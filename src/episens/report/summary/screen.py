@@ -1,14 +1,16 @@
-"""What the first screen holds: the headline numbers, three pictures, and whatever calls for caution."""
+"""What the first screen holds under the headline numbers: three pictures, and whatever calls for caution."""
 
 from collections.abc import Sequence
 
 from episens.report.blocks import Block, Picture, Section, Text, pictures
+from episens.report.reading.indices import Analysis
 from episens.report.summary.headline import Headline
 from episens.report.summary.pictures import answer, leaders
 from episens.report.wording import joined
 
 PICTURES, MOST_DOUBTS = 3, 2
 _TALLEST = 4.8  # inches
+_LINEAR = ("linearity", "collinearity", "agreement")
 
 
 def _pictures(shown: list[Headline], sections: Sequence[Section]) -> list[Picture]:
@@ -34,21 +36,24 @@ def _pictures(shown: list[Headline], sections: Sequence[Section]) -> list[Pictur
     return [*first, *middle, *last]
 
 
+def _cautions(analysis: Analysis) -> list[str]:
+    """Those that bear on the indices that are quoted. A linear model's faults are not Sobol's or Shapley's."""
+    superseded = _LINEAR if analysis.lead and analysis.lead[0] in ("sobol", "shapley") else ()
+    verdict = analysis.verdict or {"level": "", "findings": []}
+    found = [one["text"] for one in verdict["findings"] if not one["ok"] and one["topic"] not in superseded]
+    return found * (verdict["level"] == "caution")
+
+
 def _doubts(shown: list[Headline]) -> list[Text]:
-    """The verdict's cautions on the headline outputs: in full for the first that has any, and then by name."""
-    doubted = {
-        headline.title: [one["text"] for one in headline.analysis.verdict["findings"] if not one["ok"]]
-        for headline in shown
-        if headline.analysis and headline.analysis.verdict and headline.analysis.verdict["level"] == "caution"
-    }
-    for title, texts in doubted.items():
-        more = len(texts) - MOST_DOUBTS > 0 or len(doubted) > 1
-        text = joined(*texts[:MOST_DOUBTS], "The verdict has further cautions." * more)
-        return [Text(text, f"Indices of “{title}”", "caution")]
-    return []
+    """The first cautions on the first headline output that has any."""
+    doubted = [(each.title, texts) for each in shown if each.analysis and (texts := _cautions(each.analysis))]
+    if not doubted:
+        return []
+    title, texts = doubted[0]
+    more = "The verdict has further cautions." * (len(texts) > MOST_DOUBTS or len(doubted) > 1)
+    return [Text(joined(*texts[:MOST_DOUBTS], more), f"Indices of “{title}”", "caution")]
 
 
 def first_screen(shown: list[Headline], sections: Sequence[Section], said: Sequence[Text]) -> list[Block]:
     """`said` are the findings that no reader should miss."""
-    tiles = [tile for headline in shown for tile in headline.tile()]
-    return [*tiles, *_pictures(shown, sections), *said, *_doubts(shown)]
+    return [*_pictures(shown, sections), *said, *_doubts(shown)]
