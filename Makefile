@@ -29,6 +29,7 @@ docs: .venv/.dev
 	$(BIN)/python -m scripts.reference
 	$(BIN)/snakemake --cores $(CORES) --configfile config/all.yaml
 	$(BIN)/python -m scripts.published
+	$(BIN)/python -m scripts.screenshot
 
 lock: .venv/.dev
 	$(BIN)/python -m scripts.lock

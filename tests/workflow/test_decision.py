@@ -70,7 +70,7 @@ def test_the_options_are_compared_and_reported(brennan):
     assert list(options["benefit"]) == pytest.approx(exact, abs=30)
     net = project.table("runs/decision").pivot_table("net", "draw", "scenario")
     assert options.loc["second", "chance_best"] == pytest.approx((net["second"] > net["first"]).mean())
-    assert "“second” has the highest expected net" in said and "Most worth measuring: trial" in said
+    assert "Highest expected net: second" in said and "most worth measuring: trial" in said
     assert (project.results / "figures" / "decision-information.svg").exists()
 
 

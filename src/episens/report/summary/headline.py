@@ -13,6 +13,7 @@ from episens.report.reading.estimates import estimate
 from episens.report.reading.indices import Analysis, drivers
 from episens.report.reading.stored import Stored
 from episens.report.wording import Unit, count, joined, listing
+from episens.study.inputs.ties import CALIBRATION
 
 MOST_HEADLINES, MOST_CITED = 4, 3
 
@@ -67,11 +68,9 @@ class Headline:
         """What the draws vary, as a clause."""
         section = self.source.study.sensitivity
         names = list(section.parameters) if section else []
-        return (
-            f"as {listing(names)} {'vary' if names[1:] else 'varies'}"
-            if 0 < len(names) < 3
-            else "as the inputs vary"
-        )
+        names = names if 0 < len(names) < 3 else ["the inputs"]
+        names += ["the calibration"] * bool(section and CALIBRATION in section.tabled)
+        return f"as {listing(names)} {'vary' if names[1:] or names == ['the inputs'] else 'varies'}"
 
     @cached_property
     def assumed(self) -> Allowed | None:
