@@ -25,4 +25,4 @@ if __name__ == "__main__":
         options += [f"--window-size={WIDTH},{HEIGHT}", f"--screenshot={shot}"]
         subprocess.run([browser, *options, page.as_uri()], check=True, capture_output=True)
         screen = Image.open(shot).convert("RGB").crop((0, 0, WIDTH, SHOWN))
-        screen.quantize(256, Image.Quantize.FASTOCTREE).save("docs/report.png", optimize=True)
+        screen.save("docs/report.png", optimize=True)
