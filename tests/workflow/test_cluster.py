@@ -1,10 +1,13 @@
 """On a real scheduler. `make test-cluster` starts the Slurm that these need."""
 
+import os
 import subprocess
+from collections import Counter
 
 import pytest
 
-from tests.project import COUNTING, ROOT, Project, assert_same_tables
+from tests.project import COUNTING, ENVIRONMENT, ROOT, Project, assert_same_tables
+from tests.workflow.slow.helpers import GUESS, peaks
 from tests.workflow.test_interruptions import MODEL, wait_until
 from tests.workflow.test_uncertainty import line
 
@@ -77,6 +80,72 @@ def test_a_posterior_on_slurm_equals_a_local_one(tmp_path):
     there.run("--profile", "slurm", "--", *SLURM, *PROMPT)
     assert_same_tables(there.results, here.results)
     assert sum("posterior" in comment for comment in squeue("--states", "CD", "--format", "%k")) == 2
+
+
+def test_work_of_many_time_limits_finishes_from_one_command_and_repeats_no_run(tmp_path):
+    """A search, two samplers and a batch each hold over four minutes of runs. A job has one minute, and no retry."""
+    here, there = (
+        peaks(
+            tmp_path / name,
+            methods=["optimise", "posterior"],
+            max_runs=200,
+            draws=40,
+            compare={"guess": GUESS},
+        )
+        for name in ("here", "there")
+    )
+    sensitivity = {"parameters": {"a": [1, 3], "b": [0.2, 0.6]}, "methods": ["linear"], "samples": 85}
+    for project in (here, there):
+        project.set(sensitivity=sensitivity, baseline="guess", batch_size=100)
+    there.set(resources={"runtime": 1, "workers": 5, "mem_mb": 500})
+    there.write("slow", "")
+    before = set(squeue("--states", "all", "--format", "%i"))
+    process = there.start("--profile", "slurm", "--", *SLURM, *PROMPT, "--jobs", "4", "--retries", "0")
+    here.run("--cores", "1")
+    said = process.communicate(timeout=1200)[0]
+    assert process.returncode == 0, said
+
+    assert_same_tables(there.results, here.results)
+    assert Counter(there.logged()) == Counter(here.logged())
+    for job in ("optimise-0", "posterior-0", "posterior-1", "run-lhs-0"):
+        assert f"{job} has used its time" in said
+    jobs = [line.split() for line in squeue("--states", "all", "--format", "%i %T %l")]
+    assert {tuple(rest) for number, *rest in jobs if number not in before} == {("COMPLETED", "1:00")}
+
+
+QSUB = """\
+#!/bin/sh
+for script; do :; done
+setsid sh -c 'setsid -w sh "$0"; echo $? >"$1.part"; mv "$1.part" "$1"' "$script" "$JOBS/$$" >/dev/null 2>&1 &
+echo $$
+"""
+QSTAT = """\
+#!/bin/sh
+[ -e "$JOBS/$3" ] || exec echo "job_state = R"
+printf 'job_state = F\\nExit_status = %s\\n' "$(cat "$JOBS/$3")"
+"""
+MORTAL = """
+import os
+
+def f(a):
+    count(a)
+    if len(open("calls.log").readlines()) in (4, 8):
+        os.killpg(0, 9)
+    return {"y": a}
+"""
+
+
+def test_a_mock_pbs_job_that_is_killed_more_often_than_it_is_retried_goes_on_while_it_makes_progress(project):
+    for name, script in (("qsub", QSUB), ("qstat", QSTAT)):
+        project.write(f"bin/{name}", script).chmod(0o755)
+    project.write("model.py", COUNTING, MORTAL)
+    project.set(model="model.py:f", scenarios={f"s{a}": {"a": a} for a in range(10)}, batch_size=20)
+    jobs = project.folder / "bin"
+    environment = ENVIRONMENT | {"PATH": f"{jobs}{os.pathsep}{ENVIRONMENT['PATH']}", "JOBS": str(jobs)}
+    options = ["--profile", "cluster-generic", "--", *PROMPT, "--retries", "1"]
+    project.call("episens", "run", "study.yaml", *options, env=environment)
+    assert sorted(project.table("runs/scenarios")["y"]) == list(range(10))
+    assert sorted(path.read_text() == "0\n" for path in jobs.glob("[0-9]*")) == [False, False, True]
 
 
 def test_the_script_leaves_an_existing_configuration_alone(project):
