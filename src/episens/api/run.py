@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 import warnings
 from collections import deque
@@ -17,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 from episens.api import shipped
 from episens.errors import EpisensError
 from episens.execution.processes import LOADING_VARIABLE
+from episens.workflow.children import PYTHON, SERVER_VARIABLE, serving
 from episens.workflow.driver import PARENT_VARIABLE, STUDY_VARIABLE
-from episens.workflow.helpers import SERVER_VARIABLE, serving
 from episens.workflow.session import ERROR_VARIABLE, SCREEN_VARIABLE
 
 if TYPE_CHECKING:
@@ -76,7 +75,7 @@ def _command(
     options += ["--quiet=host"] * bool(extra)  # which brings Snakemake's own account
     extra = _passed_on(extra, results, [f"retry_failed={retry_failed}", "in_place=True"])
     fixed = ["--snakefile", str(shipped.SNAKEFILE), "--directory", str(results.absolute())]
-    return [sys.executable, "-P", "-m", "snakemake", *options, *extra, *fixed]  # the last of an option wins
+    return [*PYTHON, "snakemake", *options, *extra, *fixed]  # the last of an option wins
 
 
 def _environment(study: Path, reason: Path) -> dict[str, str]:
@@ -85,6 +84,11 @@ def _environment(study: Path, reason: Path) -> dict[str, str]:
     if entries := environment.get("PYTHONPATH"):  # the workflow runs in another folder
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, entries.split(os.pathsep)))
     return environment
+
+
+def _likely_stages(study: Path) -> list[str]:
+    """A guess from the unchecked file, which decides only what is loaded early."""
+    return ["sample lhs", "analyse"] * (b"sensitivity" in study.read_bytes()) + ["report"]
 
 
 def launch(
@@ -120,7 +124,9 @@ def launch(
         reason = Path(held.enter_context(tempfile.TemporaryDirectory()), "reason")
         environment, lent = _environment(study, reason), []
         # It loads the libraries while Snakemake loads its own.
-        if not (profile or snakemake_args) and (server := held.enter_context(serving(environment))):
+        if server := held.enter_context(serving(environment)):
+            if not (profile or snakemake_args or (results / "report.html").exists()):
+                server.expect(_likely_stages(study))
             environment[SERVER_VARIABLE] = str(server)
             lent.append(server.notices)
         if show:

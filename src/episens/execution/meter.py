@@ -28,8 +28,10 @@ def read_meter(path: Path) -> Reading | None:
 class Meter:
     def __init__(self, path: Path | None = None) -> None:
         self._path = path
-        self._reading = Reading(0, 0, 0.0)
-        self._since, self._first = time.monotonic(), 0
+        # On a cluster, a job may go on from an earlier one of the same name.
+        made, _, pace = (path and read_meter(path)) or Reading(0, 0, 0.0)
+        self._reading = Reading(made, made, pace)
+        self._since, self._before, self._warm = time.monotonic(), made, False
         self._written = -_WRITE_SECONDS
 
     def order(self, runs: int) -> None:
@@ -38,9 +40,9 @@ class Meter:
 
     def count(self, runs: int) -> None:
         now, made = time.monotonic(), self._reading.made + runs
-        self._reading = Reading(made, self._reading.ordered, (now - self._since) / (made - self._first))
-        if not self._first:  # the first runs also pay for imports and compiling, so later ones set the pace
-            self._since, self._first = now, made
+        self._reading = Reading(made, self._reading.ordered, (now - self._since) / (made - self._before))
+        if not self._warm:  # the first runs also pay for imports and compiling, so later ones set the pace
+            self._since, self._before, self._warm = now, made, True
         if now - self._written > _WRITE_SECONDS:
             self.write()
 

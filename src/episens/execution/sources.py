@@ -9,6 +9,7 @@ import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from episens.errors import EpisensError
@@ -128,6 +129,14 @@ def module_files(root: Path, name: str) -> Iterator[Path]:
         yield from (path for path in (root / "__init__.py", root.with_suffix(".py")) if path.is_file())
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """All that can be an import, which is a small part of the tree."""
+    yield node
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _statements(child)
+
+
 def python_sources(start: Iterable[Path], package: Path | None = None) -> tuple[list[Path], list[Path]]:
     """The code that `start` imports, however lazily, and the data files that it names.
 
@@ -138,22 +147,26 @@ def python_sources(start: Iterable[Path], package: Path | None = None) -> tuple[
     roots = [root for root in dict.fromkeys(roots) if is_local(root)] + ([package.parent] if package else [])
     code: set[Path] = set()
     data: set[Path] = set()
+    files_of = cache(lambda root, name: list(module_files(root, name)))
+    seen: set[Path] = set()
     while queue:
-        path = queue.pop()
-        if path in code or not ((local := is_local(path)) or (package and path.is_relative_to(package))):
+        if (path := queue.pop()) in seen:
+            continue
+        seen.add(path)
+        if not ((local := is_local(path)) or (package and path.is_relative_to(package))):
             continue
         code.add(path)
         try:
-            nodes = list(ast.walk(ast.parse(path.read_bytes())))
+            nodes = list((ast.walk if local else _statements)(ast.parse(path.read_bytes())))
         except (SyntaxError, ValueError):  # compiled code, or a script for another Python
             continue
         for node in nodes:
             if isinstance(node, ast.Import):
-                queue += [f for root in roots for alias in node.names for f in module_files(root, alias.name)]
+                queue += [f for root in roots for alias in node.names for f in files_of(root, alias.name)]
             elif isinstance(node, ast.ImportFrom):
                 names = [f"{node.module or ''}.{alias.name}" for alias in node.names]
                 homes = [path.parents[node.level - 1]] if node.level else roots
-                queue += [f for root in homes for name in names for f in module_files(root, name)]
+                queue += [f for root in homes for name in names for f in files_of(root, name)]
             elif local and (text := _named_path(node)):
                 places = (text, os.path.join(path.parent, text))  # noqa: PTH118
                 data.update(Path(place).absolute() for place in places if is_data_file(place))

@@ -3,6 +3,7 @@
 python -m episens.workflow plan REQUEST.json       validate a study and write its plan
 python -m episens.workflow STAGE TICKET [ARGS]     do one job
 python -m episens.workflow serve DESCRIPTOR        do local jobs on request; see server.py
+python -m episens.workflow snakemake [ARGS]        Snakemake, started a little faster
 """
 
 import gc
@@ -29,6 +30,12 @@ def main(arguments: list[str]) -> int:
         from episens.workflow.server import serve
 
         serve(socket.socket(fileno=int(arguments[1])), _work)
+    if arguments[0] == "snakemake":
+        gc.disable()  # until the Snakefile is read
+        from snakemake.cli import main as snakemake
+
+        del sys.argv[1]
+        snakemake()
     status = warm.delegate(arguments, dict(os.environ), [1, 2])
     return _work(arguments) if status is None else status
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from episens.errors import EpisensError, suggestion
 from episens.execution.processes import interrupt_after
+from episens.workflow.children import PYTHON
 from episens.workflow.cluster.asks import Asks
-from episens.workflow.helpers import PYTHON
 from episens.workflow.planning.plan import PRODUCTS, Plan
 from episens.workflow.session import Session, stop
 

@@ -16,6 +16,7 @@ from importlib import import_module
 from episens.execution.processes import kill_descendants
 from episens.workflow.warm import LARGEST_REQUEST
 
+_ON_INTERRUPT = signal.getsignal(signal.SIGINT)
 # In pieces, between which a request can be answered.
 _TABLES = ["pyarrow.compute", "pyarrow.parquet", "pandas"]
 _DRAWING = [
@@ -31,7 +32,7 @@ _FIGURES = ["jinja2", "matplotlib", "matplotlib.axes", "matplotlib.figure", "mat
 
 def _needed(stage: str, design: str = "") -> list[str]:
     if stage == "plan":
-        return ["episens.workflow.planning.request"]
+        return _TABLES
     libraries = _DRAWING * (stage == "sample" and design != "scenarios") + _FIGURES * (stage == "report")
     return [*_TABLES, *libraries, f"episens.workflow.stages.{stage}"]
 
@@ -45,6 +46,7 @@ def _become_job(
     connection: socket.socket, outputs: list[int], folder: str, environment: dict[str, str]
 ) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, _ON_INTERRUPT)
     # The next event on the connection is its closing, and the SIGIO that this raises ends the job.
     signal.signal(signal.SIGIO, _end)
     fcntl.fcntl(connection, fcntl.F_SETOWN, os.getpid())
@@ -80,11 +82,12 @@ def serve(listener: socket.socket, work: Callable[[list[str]], int]) -> None:
 
     A line there names a stage that is to come, whose libraries are loaded while no request waits.
     """
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C ends the jobs, and the workflow then ends this
+    signal.signal(signal.SIGTERM, _end)
     from episens.workflow.planning.request import prepare
 
     prepare()
-    signal.signal(signal.SIGTERM, _end)
-    coming: deque[str] = deque()
+    coming = deque(_needed("plan"))
     while True:
         ready = select.select([listener.fileno(), 0], [], [], 0 if coming else None)[0]
         if 0 in ready:
@@ -116,6 +119,9 @@ def _answer(listener: socket.socket, work: Callable[[list[str]], int]) -> None:
                 sys.stdout.flush()
                 signal.signal(signal.SIGIO, signal.SIG_DFL)
                 connection.send(bytes([status]))
+            except KeyboardInterrupt:
+                signal.signal(signal.SIGIO, signal.SIG_DFL)
+                connection.send(bytes([130]))
             except Exception:
                 sys.excepthook(*sys.exc_info())
             finally:

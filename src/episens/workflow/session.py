@@ -5,6 +5,8 @@ session wraps `Workflow.execute` instead. A study is planned when the DAG first 
 known whether this is a dry run, and a study that no target needs is left alone.
 """
 
+import atexit
+import gc
 import os
 import sys
 import tempfile
@@ -18,11 +20,11 @@ from typing import Any, NoReturn
 
 from episens.errors import EpisensError
 from episens.workflow import warm, workspace
+from episens.workflow.children import Server, request_plan, serving
 from episens.workflow.cluster import pbs
 from episens.workflow.cluster.relay import on_cluster, on_node, relaying
 from episens.workflow.display.account import Account, is_wanted
 from episens.workflow.display.screen import Screen, printable
-from episens.workflow.helpers import Server, request_plan, serving
 from episens.workflow.planning.growth import doublings
 from episens.workflow.planning.plan import CERTAIN, ERRORS, PLAN, SUMMARY, Plan
 
@@ -82,11 +84,19 @@ class Session:
         self._executing = False
         self._refusal = ""
         self._module = not workflow.modifier.is_main_snakefile()
-        self._server: Server | None = None
         self._screen = Screen()
         self._account = Account(workflow, self._plans, self._screen)
         execute = self._execute if workflow.is_main_process else partial(on_node, workflow, is_ours)
         workflow.execute = partial(execute, workflow.execute)
+        atexit.register(self._held.close)  # a command such as --lint executes nothing
+        if workflow.is_main_process and not self._module:
+            self._server  # noqa: B018 (it loads the libraries while Snakemake reads the rules)
+            gc.freeze()  # Snakemake's own modules are no garbage, and searching them slows its exit
+        gc.enable()  # `episens run` starts Snakemake without it
+
+    @cached_property
+    def _server(self) -> Server | None:
+        return self._held.enter_context(serving(dict(os.environ)))
 
     def _execute(self, execute: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         self._executing = True
@@ -164,7 +174,7 @@ class Session:
     def _adopt(self, plan: Plan, folder: Path) -> None:
         workspace.adopt(plan, folder)
         self._workflow.iocache.clear()  # Snakemake may have looked at the folder already
-        if self._server:
+        if self._server and warm.SOCKET_VARIABLE in os.environ:
             self._server.expect(_stages(plan, folder))
 
     @cached_property
@@ -214,9 +224,8 @@ class Session:
             "local": local,
             "cluster": on_cluster(workflow),
         }
-        if real and local and not self._server:
-            self._server = self._held.enter_context(serving(dict(os.environ)))
-            os.environ |= {warm.SOCKET_VARIABLE: self._server.address} if self._server else {}
+        if real and local and self._server:
+            os.environ[warm.SOCKET_VARIABLE] = self._server.address
         request = partial(request_plan, server=self._server)
         # A folder is made only for a valid study; one that exists is locked first, so that its plan stays true.
         used = [folder for folder in studies if (folder / "work").exists() and real]

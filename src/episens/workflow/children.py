@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -73,6 +74,8 @@ def request_plan(study: Path, results: Path, server: Server | None, **options: A
         arguments = ["plan", str(request)]
         if (code := warm.delegate(arguments, environment, [2, 2])) is None:
             code = subprocess.call([*PYTHON, *arguments], stdout=2, env=environment)
+        if code in (130, -signal.SIGINT):
+            raise KeyboardInterrupt
         answer = json.loads(request.read_bytes())
         if "steps" not in answer:
             raise EpisensError(answer.get("error", f"{study}: validation ended with status {code}"))
