@@ -1,17 +1,22 @@
-"""The workflow's own costs: start-up, the default studies, a second core, and many cheap runs."""
+"""The workflow's own costs: start-up, the default studies, a second core, and many cheap runs.
 
+`python -m benchmarks.workflow quick [PAIRS]` measures only the rows that are compared with an empty workflow.
+"""
+
+import compileall
 import importlib.util
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 
 import yaml
 
 from benchmarks.harness import Row, duration, show, versus
 from benchmarks.studies import BIN, ROOT, run_study, usage, wall_seconds
 
-REPEATS = 3
+REPEATS, PAIRS = 3, 5
 CHEAP = """
 from math import sin
 
@@ -25,21 +30,46 @@ def start_up() -> Row:
     return Row("`episens --help`", duration(seconds), "0.3 s", seconds <= 0.3)
 
 
-def default_studies(folder: Path) -> Iterator[Row]:
+def against_empty(work: str, ours: Callable[[int], float], folder: Path, pairs: int, goal: float) -> Row:
+    """In turns with a workflow of one rule that does nothing, since other tenants slow a shared machine."""
     (folder / "Snakefile").write_text("rule all:\n    input: []\n")
-    empty = min(wall_seconds(BIN / "snakemake", "--cores", 2, cwd=folder) for _ in range(5))
-    outs = [folder / f"default-{repeat}" for repeat in range(REPEATS + 1)]  # the first may have to compile
-    runs = [
-        usage(wall_seconds(BIN / "snakemake", "--cores", 2, "--config", f"results={out}"), out)
-        for out in outs
-    ]
-    best = min(runs, key=lambda run: run.seconds)
-    ratio = best.seconds / empty
-    result = f"{duration(best.seconds)} against {duration(empty)} for an empty workflow: {ratio:.1f} times it"
-    yield Row("Both default studies, compiled, two cores", result, "at most 20 times", ratio <= 20)
-    yield Row("Their largest job", f"{best.peak_megabytes} MB", "1 GB", best.peak_megabytes < 1000)
-    stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in best.by_stage.most_common())
-    rest = 2 * best.seconds - best.by_stage.total()
+    times = [(wall_seconds(BIN / "snakemake", "--cores", 2, cwd=folder), ours(pair)) for pair in range(pairs)]
+    ratios = [mine / empty for empty, mine in times]
+    empty, mine = map(median, zip(*times, strict=True))
+    result = (
+        f"{duration(mine)} against {duration(empty)} for an empty workflow: {median(ratios):.2f} times it"
+    )
+    spread = f"{pairs} pairs gave {min(ratios):.2f} to {max(ratios):.2f}"
+    return Row(work, f"{result}; {spread}", f"at most {goal:g} times", median(ratios) <= goal)
+
+
+def small_studies(folder: Path, pairs: int = PAIRS) -> Iterator[Row]:
+    compileall.compile_dir(ROOT / "src", quiet=1)  # as pip does for Snakemake, and for an installed episens
+    wall_seconds(BIN / "episens", "init", "--dir", first := folder / "first")
+
+    def initial(pair: int) -> float:
+        return wall_seconds(
+            BIN / "episens", "run", "ishigami.yaml", "--cores", 2, "--out", f"results/{pair}", cwd=first
+        )
+
+    def default(pair: int) -> float:
+        return wall_seconds(BIN / "snakemake", "--cores", 2, "--config", f"results={folder}/default-{pair}")
+
+    yield against_empty("The study from `episens init`, two cores", initial, folder, pairs, 2)
+    yield against_empty("The same command with nothing to do", initial, folder, pairs, 1.3)
+    default(pairs)  # it may have to compile
+    seconds: list[float] = []
+
+    def noted(pair: int) -> float:
+        seconds.append(default(pair))
+        return seconds[-1]
+
+    yield against_empty("Both default studies, compiled, two cores", noted, folder, pairs, 5)
+    middle = seconds.index(sorted(seconds)[pairs // 2])
+    typical = usage(seconds[middle], folder / f"default-{middle}")
+    yield Row("Their largest job", f"{typical.peak_megabytes} MB", "1 GB", typical.peak_megabytes < 1000)
+    stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in typical.by_stage.most_common())
+    rest = 2 * typical.seconds - typical.by_stage.total()
     yield Row(
         "Where their time goes, in core-seconds", f"{stages}; start-up, imports and idle cores {rest:.1f}"
     )
@@ -101,10 +131,14 @@ def cheap_runs(folder: Path) -> Iterator[Row]:
 def measure() -> Iterator[Row]:
     yield start_up()
     with tempfile.TemporaryDirectory() as temporary:
-        yield from default_studies(Path(temporary))
+        yield from small_studies(Path(temporary))
         yield second_core(Path(temporary))
         yield from cheap_runs(Path(temporary))
 
 
 if __name__ == "__main__":
-    show(measure())
+    if sys.argv[1:2] == ["quick"]:
+        with tempfile.TemporaryDirectory() as scratch:
+            show(small_studies(Path(scratch), *map(int, sys.argv[2:])))
+    else:
+        show(measure())

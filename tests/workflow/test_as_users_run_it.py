@@ -1,6 +1,7 @@
 """Odd paths, bad studies, dry runs, the record, and Snakemake's own commands."""
 
 import json
+import re
 import shutil
 
 import pandas as pd
@@ -60,13 +61,28 @@ def test_a_bad_study_stops_before_any_run_and_costs_no_result(project):
     project.set(sensitivity=VARY)
     project.write("config/config.yaml", "studies: [study.yaml]")
     snakemake = ("snakemake", "--snakefile", ROOT / "Snakefile", "--cores", "2")
-    project.call(*snakemake, "--dry-run")
+    foreseen = re.findall(r"^(?:local)?rule (\w+):", project.call(*snakemake, "--dry-run"), re.MULTILINE)
     assert not (project.folder / "results").exists()
-    assert "Report: results/study/report.html" in project.call(*snakemake)
+    said = project.call(*snakemake)
+    assert "Report: results/study/report.html" in said and "jobid" not in said
+    assert re.findall(r"^study: (.*?)\d+ s$", said, re.MULTILINE) == [
+        "lhs design: 20 runs in ",
+        "analysing: ",
+        "writing the report: ",
+    ]
+    account = max(project.folder.glob(".snakemake/log/*")).read_text()
+    assert re.findall(r"^(?:local)?rule (\w+):", account, re.MULTILINE) == foreseen
+    assert foreseen == ["sample", "run", "run", "gather", "analyse", "report", "all"]
     before = project.table("indices")
     project.call(*snakemake, "--report", "workflow.html")
     assert "report.html" in (project.folder / "workflow.html").read_text(encoding="utf-8")
     assert "Nothing to be done" in project.run()
+
+    project.set(sensitivity=VARY | {"resamples": 200})
+    stamps = {path: path.stat().st_mtime_ns for path in project.results.glob("[!.]*/**/*")}
+    foreseen = re.findall(r"^(?:local)?rule (\w+):", project.call(*snakemake, "--dry-run"), re.MULTILINE)
+    assert foreseen == ["analyse", "report", "all"]
+    assert stamps == {path: path.stat().st_mtime_ns for path in project.results.glob("[!.]*/**/*")}
 
     project.set(sensitivity=VARY | {"parameters": {"a": [1, 0]}})
     assert "study.yaml: sensitivity.parameters.a: the bounds are reversed" in project.call(

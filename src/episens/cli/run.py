@@ -39,7 +39,7 @@ def command(
     """
     from episens.api.run import launch
     from episens.workflow.planning.plan import SUMMARY
-    from episens.workflow.session import summary
+    from episens.workflow.session import STOPPED, summary
 
     count = None if cores in (None, "all") else click.IntRange(min=1)(cores)
     extra = [*snakemake_args, *["--printshellcmds"] * verbose]
@@ -63,6 +63,7 @@ def command(
             show=not extra,
         )
     except KeyboardInterrupt:
+        say(STOPPED, to_stderr=True)
         sys.exit(130)
     if reported and (results / SUMMARY).exists():
         say(summary(results))

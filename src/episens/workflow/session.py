@@ -30,7 +30,7 @@ from episens.workflow.planning.plan import CERTAIN, ERRORS, PLAN, SUMMARY, Plan
 
 ERROR_VARIABLE = "EPISENS_ERROR_FILE"  # where `episens run` collects the reason for a failure
 SCREEN_VARIABLE = "EPISENS_SCREEN"  # its standard error, which becomes ours once Snakemake has had its say
-_STOPPED = "Stopped. The runs made so far are kept, and the same command carries on."
+STOPPED = "Stopped. The runs made so far are kept, and the same command carries on."
 
 
 def summary(results: Path) -> str:
@@ -49,6 +49,16 @@ def _complain(message: str) -> None:
 def stop(message: str) -> NoReturn:
     _complain(message)
     sys.exit(1)
+
+
+def _errors(plans: Mapping[Path, Plan]) -> list[str]:
+    """What the failed jobs said: each thing once, however many jobs and studies met it."""
+    sources: dict[str, dict[str, None]] = {}
+    for folder, plan in plans.items():
+        for path in sorted((folder / ERRORS).glob("*.txt")):
+            text = path.read_text(encoding="utf-8").removeprefix(f"{plan.source}: ")
+            sources.setdefault(text, {})[plan.source] = None
+    return [f"{' and '.join(names)}: {text}" for text, names in sources.items()]
 
 
 def _stages(plan: Plan, results: Path) -> list[str]:
@@ -140,10 +150,9 @@ class Session:
         if self._refusal or isinstance(error, EpisensError):
             stop(self._refusal or str(error))
         if (self._account.stopped or isinstance(error, KeyboardInterrupt)) and not self._hopeless():
-            self._screen.say(_STOPPED)
+            (_complain if ERROR_VARIABLE in os.environ else self._screen.say)(STOPPED)
             sys.exit(130)
-        files = [path for folder in self._working for path in sorted((folder / ERRORS).glob("*.txt"))]
-        messages = [path.read_text(encoding="utf-8") for path in files]
+        messages = _errors({folder: self._plans[folder] for folder in self._working if folder in self._plans})
         messages += filter(None, map(workspace.disk_trouble, self._working))
         if messages := messages or self._account.errors[-1:]:
             _complain("\n".join(dict.fromkeys(messages)))
