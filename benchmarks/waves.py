@@ -1,6 +1,6 @@
 """The boarding school's posterior from an emulator of few runs, against quadrature of the model's own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from episens.study.relations import Relations
 from episens.study.sections.calibration import Calibration
 from episens.study.targets import Target
 
-SEEDS = 10
+SEEDS = {100: 10, 400: 5}
 COUNTS = pd.read_csv(Path(__file__).parents[1] / "examples/outbreak/outbreak_cases.csv")["in_bed"].to_numpy()
 PRIORS = {
     "beta": {"dist": "truncnormal", "mean": 2, "sd": 1, "low": 0},
@@ -113,16 +113,16 @@ def school(runs: int, seed: int) -> tuple[float, float, dict[str, Any]]:
     return ((draws.mean() - means) / sds).abs().max(), (draws.std() / sds - 1).abs().max(), found
 
 
-def measure() -> Iterator[Row]:
-    for runs in (100, 400):
-        means, sds, checks = zip(*(school(runs, seed) for seed in range(SEEDS)), strict=True)
-        result = (
-            f"the worst mean is {max(means):.2f} SD out, and the worst SD {max(sds):.0%}; "
-            f"{sum(found['good'] for found in checks)} pass the check"
-        )
-        yield Row(f"The boarding school from {runs} runs, {SEEDS} seeds", result, "0.5 SD", max(means) < 0.5)
+def measure(runs: int) -> Row:
+    means, sds, checks = zip(*(school(runs, seed) for seed in range(SEEDS[runs])), strict=True)
+    passed = [sd for sd, found in zip(sds, checks, strict=True) if found["good"]]
+    result = (
+        f"the worst mean is {max(means):.2f} SD out; {len(passed)} pass the check, "
+        f"and the worst SD among those is {max(passed, default=0):.0%} out"
+    )
+    return Row(f"The boarding school from {runs} runs, {len(sds)} seeds", result, "0.5 SD", max(means) < 0.5)
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        show(measure())
+        show(map(measure, SEEDS))

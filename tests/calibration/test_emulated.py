@@ -83,7 +83,10 @@ def checked(unseen, stochastic=False, noise=0.0, fit_error=0.0):
     """The check of an emulator of y = a, whose posterior is the standard normal, if its last wave gives `unseen`."""
     rng, prior = np.random.default_rng(0), Uniform(dist="uniform", low=-6, high=6)
     problem = Problem({"a": prior}, ["a"], Relations(), Loss(normal([0], 1.0), "relative"), stochastic)
-    a, last = np.linspace(-6, 6, 60), np.r_[rng.standard_normal(80), np.linspace(4, 5, 20)]
+    a, last = (
+        np.linspace(-6, 6, 60),
+        np.r_[rng.standard_normal(80), np.linspace(3, 3.5, 10), np.linspace(4, 5, 10)],
+    )
     learnt = Wave({"a": a}, (a + noise * rng.standard_normal(len(a)))[:, None])
     standin, least = StandIn(problem.training(learnt)), np.log(2 * np.pi) / 2
     return check(
@@ -98,5 +101,7 @@ def test_each_way_to_fail_the_check():
     assert not checked(lambda a: np.where(abs(a) < 0.3, np.nan, a))["good"]
     assert not checked(lambda a: a, fit_error=2)["good"]
     missed = checked(lambda a: np.where(a > 4.9, 0, a))
-    assert missed["agrees"] and missed["overlooked"] == 2 and not missed["good"]
+    assert missed["agrees"] and missed["overlooked"] == 1 and not missed["good"]
+    false = checked(lambda a: np.where(a == 3.5, 9, a))
+    assert false["agrees"] and false["false_matches"] == 1 and not false["good"]
     assert not checked(lambda a: a, stochastic=True, noise=1)["good"]

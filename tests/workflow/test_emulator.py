@@ -1,11 +1,15 @@
 """A slow model's whole study, on a line whose posterior and Shapley effects have closed forms."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 
 import episens
+from episens.report.reading.posterior import Posterior
+from episens.report.reading.stored import Stored
+from episens.report.sections.emulator import emulator_findings
 from tests.analysis.test_emulated import linear_shapley
 from tests.project import COUNTING, Project
 
@@ -83,3 +87,13 @@ def test_a_budget_too_small_is_refused(tmp_path, project):
     assert "calibration.max_runs: an emulator of these parameters needs at least 63 runs" in other.run(
         ok=False
     )
+
+
+def test_a_poor_emulator_is_a_warning(tmp_path, project):
+    shutil.copytree(project.results, tmp_path / "copy", ignore=shutil.ignore_patterns("work"))
+    summary = json.loads((path := tmp_path / "copy" / "calibration.json").read_text())
+    summary["emulator"] |= {"good": False, "agrees": False, "shift": None, "overlooked": 2}
+    path.write_text(json.dumps(summary))
+    [said] = emulator_findings(source := Stored(episens.load(tmp_path / "copy")))
+    assert said.tone == "caution" and "Do not quote" in said.text and "rules out 2 points" in said.text
+    assert not all(ok for ok, _ in Posterior(source).checks())

@@ -14,7 +14,7 @@ from scipy.stats import ks_1samp, uniform
 
 from episens.calibration.emulated.problem import Problem, Wave
 from episens.calibration.emulated.standin import StandIn
-from episens.calibration.emulated.waves import explorers
+from episens.calibration.emulated.waves import parts
 
 MOST_SHIFT = 0.3
 _SURPRISE, _FIT_ERROR = 3.0, 1.0  # in log-likelihood
@@ -41,7 +41,7 @@ def check(
     fit = problem.columns([best])
     claimed = problem.losses(standin(problem.inputs(fit)), fit)[0]
     runs, first = Wave.joining([learnt, unseen]), len(learnt.predictions)
-    answer = slice(first, len(runs.predictions) - explorers(len(unseen.predictions)))
+    answer, outlying, _ = (slice(first + p.start, first + p.stop) for p in parts(len(unseen.predictions)))
     inputs, real = problem.inputs(runs.values), problem.losses(runs.predictions, runs.values)
     emulated = problem.losses(standin(inputs), runs.values)
     if problem.stochastic:
@@ -52,7 +52,7 @@ def check(
         test = ks_1samp((below + (ties + 1) * rng.random(len(below))) / (_SCATTERS + 1), uniform.cdf)
         emulated[answer] = np.median(scattered, axis=0)
         found: dict[str, Any] = {"gap": float(test.statistic), "agrees": bool(test.pvalue > _UNLIKELY)}
-        found |= {"overlooked": 0, "fit_agrees": True}
+        found |= {"overlooked": 0, "false_matches": 0, "fit_agrees": True}
     else:
         score = problem.scorer(standin.training.losses.min())
         scores, guesses = score(real), score(emulated)
@@ -62,9 +62,10 @@ def check(
         )
         overlooked[answer] = False
         found = {"shift": _plain(shift), "agrees": shift <= MOST_SHIFT, "overlooked": int(overlooked.sum())}
+        found["false_matches"] = int((np.isfinite(scores) & (scores + _SURPRISE < guesses))[outlying].sum())
         found["fit_agrees"] = bool(np.ptp(score(np.array([loss, claimed]))) < _FIT_ERROR)
     return found | {
-        "good": found["agrees"] and found["fit_agrees"] and not found["overlooked"],
+        "good": found["agrees"] and found["fit_agrees"] and not found["overlooked"] + found["false_matches"],
         "fit": {"actual": _plain(loss), "predicted": _plain(claimed)},
         "failed": int(np.isnan(runs.predictions[answer]).any(axis=1).sum()),
         "actual": list(map(_plain, real[answer])),

@@ -15,7 +15,7 @@ _TUNED_TARGETS = 12
 _WIDE = 10  # predictions that span this factor are emulated by their logarithms
 _ROUNDING = 1e-3  # the share of a target's greatest prediction by which an integrator may dip below 0
 _MARGIN = 0.25  # of a region's radius, over which its process gives way to the wider one
-_NEIGHBOURS = 3
+_NEIGHBOURS, _NOISE_NEIGHBOURS = 3, 25
 _RUNS_AN_INPUT, _NARROWER = 5, 0.7
 
 
@@ -68,6 +68,7 @@ class _Level:
         varied = np.flatnonzero(np.ptp(y, axis=0) > 0)
         some = varied[:: -(-len(varied) // _TUNED_TARGETS)] if len(varied) else [0]
         self._process = Process(tune(x, y[:, some]), x, x[:0])
+        self._points = KDTree(x)
         self._weights = self._process.mean(y)
         self._errors, expected = self._process.left_out(y)
         self._variances = (self._errors**2 / expected[:, None]).mean(axis=0)
@@ -84,7 +85,10 @@ class _Level:
         x = self._features(inputs)
         y = self._process.at(x, self._weights)
         if rng:
-            y += scatter * self._errors[rng.integers(len(self._errors), size=len(x))]
+            count = min(_NOISE_NEIGHBOURS, len(self._errors))
+            near = self._points.query(x, count)[1].reshape(len(x), count)
+            for rows in near.T:
+                y += scatter / np.sqrt(count) * rng.standard_normal((len(x), 1)) * self._errors[rows]
         if not errors:
             return self._natural(y)[None]
         reach = errors * np.sqrt(np.outer(self._process.doubt(x), self._variances))
@@ -114,7 +118,7 @@ class StandIn:
     ) -> np.ndarray:
         """Predictions less and plus that many standard errors. NaN where most of the nearest runs failed.
 
-        With `rng`, each has `scatter` times the errors of one of the runs, as a stochastic model's noise.
+        With `rng`, each has `scatter` times a stochastic model's noise: normal, with the covariance of nearby runs.
         """
         found, left = np.zeros((2, len(inputs), self.training.predictions.shape[1])), np.ones(len(inputs))
         for level, region in reversed(list(zip(self._levels, [None, *self._regions], strict=True))):

@@ -27,9 +27,10 @@ _EXPLORE, _REFINE, _SECURE, _ANSWER = (2.0, 0.3), (0.0, 0.5), (-1.0, 0.5), (0.0,
 _LEARN = _EXPLORE, _REFINE, _SECURE
 
 
-def explorers(count: int) -> int:
-    """How many of the last wave's points, at its end, look for matches outside the answer."""
-    return count // 5
+def parts(count: int) -> tuple[slice, slice, slice]:
+    """The last wave's rows: a fair sample of the answer, its most outlying draws, and points that explore."""
+    tenth = -(-count // 10)
+    return slice(0, count - 2 * tenth), slice(count - 2 * tenth, count - tenth), slice(count - tenth, count)
 
 
 def _candidates(problem: Problem, standin: StandIn, aim: Aim, count: int, seed: int) -> np.ndarray:
@@ -90,10 +91,13 @@ def place(problem: Problem, standin: StandIn, count: int, seed: int, aims: Seque
 
 
 def place_last(problem: Problem, standin: StandIn, count: int, seed: int, draws: Values | None) -> Values:
-    """The first of the sampler's `draws`, or without a sampler points around the best fits; then the explorers."""
+    """The answer is the sampler's `draws`, or without a sampler the points around the best fits."""
     draws = draws or values_at(problem.parameters, _candidates(problem, standin, _ANSWER, count, seed + 1))
-    others = place(problem, standin, explorers(count), seed, [_EXPLORE])
-    return {
-        name: np.concatenate([np.resize(draws[name], count - explorers(count)), others[name]])
-        for name in others
-    }
+    fair, outlying, exploring = (part.stop - part.start for part in parts(count))
+    # A false match far away may hold too few draws for a fair sample to meet, and yet spoil an SD.
+    x, first = np.unique(standin.features(problem.inputs(draws)), axis=0, return_index=True)
+    distance = np.abs((x - x.mean(axis=0)) / (x.std(axis=0) + 1e-12)).max(axis=1)
+    every = np.arange(len(draws[problem.seen[0]]))
+    rows = np.concatenate([np.resize(every, fair), np.resize(first[np.argsort(-distance)], outlying)])
+    others = place(problem, standin, exploring, seed, [_EXPLORE])
+    return {name: np.concatenate([draws[name][rows], others[name]]) for name in others}

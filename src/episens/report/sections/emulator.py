@@ -1,12 +1,13 @@
 """Whether the model bore out the emulator that a calibration was made on."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from episens.report.blocks import Section, Text
 from episens.report.figures.emulator import checked_losses
 from episens.report.reading.stored import Stored
-from episens.report.wording import count, number
+from episens.report.wording import count, joined, number
 
 _REMEDY = (
     "Do not quote the calibration or what rests on it; raise calibration.max_runs, or narrow the priors."
@@ -26,7 +27,7 @@ def _checks(check: dict[str, Any]) -> Iterator[tuple[bool, str]]:
             f"At {runs}, the model's losses {how}: their ranks are {check['gap']:.0%} from even.",
         )
     elif check["agrees"]:
-        most = number(max(check["shift"], 0.01), 2)
+        most = f"{math.ceil(100 * check['shift'] + 1e-9) / 100:.2f}"
         yield (
             True,
             f"At {runs}, the model agrees: correcting for its errors would move no mean by more than {most} SD.",
@@ -40,6 +41,11 @@ def _checks(check: dict[str, Any]) -> Iterator[tuple[bool, str]]:
             False,
             f"It rules out {count(check['overlooked'], 'point')} at which the model fits the data well.",
         )
+    if check["false_matches"]:
+        yield (
+            False,
+            f"The model rules out {check['false_matches']:,} of its most outlying draws, so its SDs are too wide.",
+        )
     if not check["fit_agrees"]:
         actual, predicted = (check["fit"][key] for key in ("actual", "predicted"))
         claim = "no loss" if predicted is None else f"a loss of {number(predicted, 5)}"
@@ -51,9 +57,9 @@ def emulator_findings(source: Stored) -> list[Text]:
         return []
     made = f"The calibration was made on an emulator, from {count(check['runs'], 'run')} in {check['waves']} waves."
     if check["good"]:
-        return [Text(made, "Emulator", "good", [text for _, text in _checks(check)])]
+        return [Text("", "Emulator", points=[made, *(text for _, text in _checks(check))])]
     faults = [text for ok, text in _checks(check) if not ok]
-    return [Text(f"{made} The model did not bear it out. {_REMEDY}", "Emulator", "caution", faults)]
+    return [Text(joined(made, "The model did not bear it out.", *faults, _REMEDY), "Emulator", "caution")]
 
 
 def emulator_section(source: Stored) -> list[Section]:
