@@ -21,10 +21,10 @@ scenarios:
   cd4_350: {threshold: 350}
   cd4_200: {threshold: 200}
   national: {threshold: 350, eligible_share: 0.19}
-  less_change: {partner_change_scale: 0.9}
-  more_change: {partner_change_scale: 1.1}
   # Other readings and assumptions, in a smaller population to save time.
   small: {population: 7000}
+  less_change: {population: 7000, partner_change_scale: 0.9}
+  more_change: {population: 7000, partner_change_scale: 1.1}
   stage_remainder: {population: 7000, art_stage: remainder}
   later_testing: {population: 7000, seeking_intercept: -1}
   loss_from_care: {population: 7000, pre_art_loss: 1}
@@ -90,7 +90,7 @@ sensitivity:
        cost_death, discount_rate]
   outputs: [extra_patients, extra_cost, net_cost, life_years_gained]
   methods: [linear, lmg, prcc]
-  samples: 128
+  samples: 96
 
 # What the paper does not give and its figures rest on. The sensitivity analysis has the same ranges.
 assumptions:
@@ -111,19 +111,23 @@ assumptions:
     cost_start_higher: [500, 1500]
     discount_rate: [0, 0.06]
   samples: 48
-  replicates: 2  # so each range includes the noise of a mean of two runs
+  replicates: 1  # so each range includes the noise of one run
 
 published:  # each tolerance is the rounding of the printed figure
   - scenario: cd4_350
     output: extra_patients
     value: 0.28
     tolerance: 0.005
+    basis: fitted
     source: Hontelez 2011, abstract
-    note: The abstract does not say how patients are counted. This counts person-years, and the next the fifth year.
+    note: >-
+      The abstract does not say how patients are counted. This counts person-years, and the next the fifth year.
+      No number was fitted to them, but we chose how ART starts after seeing them.
   - scenario: cd4_350
     output: extra_patients_year5
     value: 0.28
     tolerance: 0.005
+    basis: fitted
     source: Hontelez 2011, abstract
   - scenario: cd4_350
     output: extra_cost
@@ -136,13 +140,13 @@ published:  # each tolerance is the rounding of the printed figure
     value: 7
     tolerance: 0.5
     source: Hontelez 2011, abstract
-    note: Ours is the mean of each run's first cheaper year.
+    note: Ours is the mean of each run's first cheaper year. Runs with none are left out, here and in the interval.
   - scenario: cd4_350
     output: years_to_break_even
     value: 16
     tolerance: 0.5
     source: Hontelez 2011, abstract
-    note: Ours is the mean of each run's first crossing.
+    note: Ours is the mean of each run's first crossing. Over the assumptions, most runs never cross, and are left out.
   # The programme itself, before the policy. Starts: BMC Health Serv Res 2017;17:41, Table 1.
   - scenario: cd4_350
     output: art_starts
@@ -190,8 +194,8 @@ report:
     cd4_200: ART at 200
     national: National policy
     cd4_350: ART at 350
-    less_change: ART at 350, partner change 10% lower
-    more_change: ART at 350, partner change 10% higher
+    less_change: ART at 350, 7,000 people, partner change 10% lower
+    more_change: ART at 350, 7,000 people, partner change 10% higher
     small: ART at 350, 7,000 people
     stage_remainder: ART at 350, 7,000 people, tripling only the rest of the stage
     later_testing: ART at 350, 7,000 people, later testing
@@ -201,7 +205,7 @@ report:
     - kind: series
       title: Prevalence with partner change 10% lower and higher
       outputs: [prevalence]
-      scenarios: [cd4_350, less_change, more_change]
+      scenarios: [small, less_change, more_change]
       start: 1988
       end: 2010
       caption: After Figure 1D of the paper.

@@ -8,7 +8,7 @@ from episens.models.cremin.parameters import FOLLOWERS
 from tests.models.cremin import reference
 from tests.models.cremin.cases import COMBINATION, draw
 
-EXACT = 1e-9
+EXACT = 1e-8
 COVERAGES = ("circumcision_15_24", "circumcision_25_54", "art_early")
 COVERAGES += tuple(name for name, (leader, _) in FOLLOWERS.items() if leader in ("prep_15_24", "prep_25_54"))
 

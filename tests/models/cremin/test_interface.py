@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 
@@ -11,6 +10,7 @@ import episens
 from episens.errors import EpisensError, InputError
 from episens.models.cremin import cremin, simulation
 from episens.models.cremin.parameters import FOLLOWERS
+from tests.models import manual
 from tests.models.cremin.cases import COMBINATION, STUDY
 
 
@@ -112,10 +112,8 @@ def test_the_studys_seeds_keep_the_prevalence_of_2005_within_two_standard_errors
 
 
 def test_the_manual_gives_each_input_its_status():
-    page = (STUDY.parents[2] / "docs" / "models" / "cremin.md").read_text()
-    rows = re.findall(r"^\| `(\w+)` \|[^|]+\|[^|]+\| ([\d.,]+) \| (\w+) \|$", page, re.MULTILINE)
     in_prose = ("mortality_", "age_share_", "partners_")
-    assert {name: (float(default.replace(",", "")), status) for name, default, status in rows} == {
+    assert manual.listed_inputs("cremin") == {
         name: (spec.default, spec.status)
         for name, spec in cremin.inputs.items()
         if spec.default is not None and name not in FOLLOWERS and not name.startswith(in_prose)
@@ -128,7 +126,7 @@ def test_a_small_copy_of_the_study_runs_to_its_report(tmp_path):
     study["calibration"] |= {"samples": 12, "starts": 1, "max_evaluations": 30, "targets": str(targets)}
     study["sensitivity"] |= {"samples": 30, "methods": ["lmg"], "resamples": 20}
     study["grids"]["adherence"]["prep_adherence"] = [0.95, 0.25]
-    study["assumptions"]["samples"] = 8
+    study["assumptions"]["samples"] = 10
     path = tmp_path / "small.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False))
     episens.run(path, cores=1, out=tmp_path)

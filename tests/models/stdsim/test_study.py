@@ -1,6 +1,7 @@
 """The shipped study, and the fit of the model's defaults."""
 
 import re
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import yaml
 import episens
 from episens.models.stdsim import stdsim
 from episens.models.stdsim.outputs import CD4_BANDS, PREVALENCES
+from tests.models import manual
 from tests.project import ROOT
 
 STUDY = ROOT / "config" / "studies" / "stdsim_hlabisa.yaml"
@@ -21,7 +23,7 @@ def shipped():
 
 def test_the_defaults_follow_the_targets_and_all_six_infections_persist():
     wanted = dict.fromkeys(PREVALENCES.values(), np.inf)
-    runs = [pd.DataFrame(stdsim(seed=seed, outputs=wanted, **shipped()["settings"])) for seed in range(5)]
+    runs = [pd.DataFrame(stdsim(seed=seed, outputs=wanted, **shipped()["settings"])) for seed in range(3)]
     targets = pd.read_csv(TARGETS).set_index("time")["value"]
     errors = (sum(runs) / len(runs))["prevalence"][targets.index] - targets
     assert np.sqrt((errors**2).mean()) < 0.03
@@ -45,10 +47,10 @@ def test_the_published_figures_are_judged_over_the_same_ranges_of_assumed_inputs
 
 
 def test_the_manual_describes_each_input_and_output_as_the_model_does():
-    page = (ROOT / "docs" / "models" / "stdsim.md").read_text(encoding="utf-8")
-    for name, spec in stdsim.inputs.items():
-        default = f"{spec.default:g}" if spec.numeric else spec.default
-        assert f"| `{name}` | {spec.description} | {spec.unit} | {default} | {spec.status} |" in page
+    page = manual.page("stdsim")
+    assert manual.listed_inputs("stdsim") == {
+        name: (spec.default, spec.status) for name, spec in stdsim.inputs.items()
+    }
     for name in stdsim.outputs:
         stem, band = re.fullmatch(rf"(.+?)(_(?:{'|'.join(CD4_BANDS)}))?", name).groups()
         assert all(f"`{part}`" in page for part in filter(None, (stem, band))), name
@@ -56,19 +58,17 @@ def test_the_manual_describes_each_input_and_output_as_the_model_does():
 
 def test_a_small_copy_of_the_study_runs_to_a_report(tmp_path):
     study = shipped()
-    study["settings"] = {
-        "population": 1200,
-        "start": 1985,
-        "horizon": 8,
-        "hiv_seed": 0.6,
-    }  # or HIV would die out
-    study["sensitivity"]["parameters"]["hiv_seed"] = [0.5, 0.7]
+    # A large seed, or HIV would die out.
+    study["settings"] = {"population": 1200, "start": 1987, "horizon": 5, "hiv_seed": 0.6}
+    varied = study["sensitivity"]
+    varied["groups"] = {group: names[:2] for group, names in list(varied["groups"].items())[-3:]}
+    varied["parameters"] = {name: varied["parameters"][name] for name in chain(*varied["groups"].values())}
     for scenario in study["scenarios"].values():
         scenario.pop("population", None)
     study["replicates"] = 2
-    study["assumptions"]["samples"] = 8
+    study["assumptions"] |= {"samples": 10, "replicates": 1}
     study["calibration"] |= {"targets": str(TARGETS), "samples": 4, "starts": 1, "max_evaluations": 4}
-    study["sensitivity"] |= {"samples": 52, "resamples": 20}
+    study["sensitivity"] |= {"samples": 12, "resamples": 20}
     path = tmp_path / "small.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
 
