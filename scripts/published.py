@@ -1,6 +1,6 @@
 """Refresh the tables in docs/published.md, and the README's figure, from the results of config/all.yaml.
 
-The page's prose is written by hand. Each table stands between `<!-- NAME -->` and `<!-- end -->`.
+The page's prose is not generated. Each table stands between `<!-- NAME -->` and `<!-- end -->`.
 """
 
 import re
@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
-import yaml
 
 STANDINGS = ("reproduced", "consistent", "differs", "fitted", "identity")
 
@@ -155,7 +154,7 @@ def refreshed(page: str, blocks: Mapping[str, str]) -> str:
 
 
 def main(results: Path) -> None:
-    names = yaml.safe_load(Path("config/all.yaml").read_bytes())["studies"]
+    names = {group.study for group in COUNTED + OBSERVED}
     tables = {name: pd.read_csv(results / name / "published.csv") for name in names}
     check_counted_once(tables, COUNTED + OBSERVED)
     blocks = {"counts": counts(tables, COUNTED, "Paper"), "observed": counts(tables, OBSERVED, "Data")}

@@ -59,4 +59,4 @@ def test_the_pages_counts_add_up_to_the_shipped_studies_figures():
         study = yaml.load((ROOT / "config" / "studies" / f"{name}.yaml").read_bytes(), yaml.CSafeLoader)
         groups = [group for group in published.COUNTED + published.OBSERVED if group.study == name]
         counted = sum(int(cell) for group in groups for cell in rows[group.label])
-        assert counted == len(study["published"]), f"{name}: run `make docs`"
+        assert counted == len(study.get("published", [])), f"{name}: run `make docs`"
