@@ -298,9 +298,11 @@ def _thickness(axis: Axis) -> float:
 def _thin_ticks(axis: Axis, width: float) -> None:
     """Fewer ticks on a horizontal axis whose labels would touch."""
     ticks, locator = _ticks(axis), axis.get_major_locator()
-    room = 0.071 * max(map(len, ticks.values()), default=0) + 0.1
-    if isinstance(locator, MaxNLocator) and room > width * min(np.diff(sorted(ticks)), default=np.inf):
-        locator.set_params(nbins=max(1, int(width / room)), min_n_ticks=1)
+    if isinstance(locator, MaxNLocator) and len(ticks) > 2:
+        room = 0.071 * max(map(len, ticks.values())) + 0.07
+        step = min(math.ceil(room / (width * np.diff(sorted(ticks))[0])), len(ticks) - 1)
+        low, high = axis.get_view_interval()
+        name_ticks(axis, {low + share * (high - low): ticks[share] for share in list(ticks)[::step]})
 
 
 def logarithmic(axis: Axis) -> None:
