@@ -80,6 +80,20 @@ def test_the_fit_to_the_data_is_on_the_first_screen(tmp_path):
     assert any("level: fits and data" in text for text in Page(calibrated(tmp_path)).drawn["summary"])
 
 
+def test_draws_made_in_another_scenario_are_no_range_for_the_headline(tmp_path):
+    study = {
+        "sensitivity": {"parameters": {"a": [0, 1]}, "scenario": "other"},
+        "scenarios": {"plan": {}, "other": {"b": 1}},
+    }
+    tables = {
+        "runs/lhs": runs(a=[0.0, 1.0], y=[8.0, 9.0]),
+        "runs/scenarios": runs(scenario=["plan", "other"], b=[0, 1], y=[2.0, 8.5]),
+    }
+    page = Page(analysed(tmp_path, [indices("prcc", "prcc", "y", {"a": 0.9})], tables, study=study))
+    assert page.lines[0] == "y: 2 in the scenario “plan”; change with “other”: +6.50"
+    assert "As a varies 2 draws, in “other” 8.500" in page.drawn["summary"][0]
+
+
 def test_the_first_screen_cautions_only_about_the_indices_that_it_shows(page):
     assert "Indices of “cut”. Too few samples. " in page.text
     assert page.text.count("It bends.") == 1

@@ -13,7 +13,7 @@ from episens.report.custom.selection import Selection
 from episens.report.custom.series import series_blocks
 from episens.report.reading.stored import Stored
 from episens.report.summary.headline import MOST_HEADLINES
-from episens.report.wording import joined, listing
+from episens.report.wording import joined
 from episens.study.sections.presentation import Figure
 
 
@@ -30,7 +30,9 @@ def custom_section(source: Stored, published: pd.DataFrame) -> tuple[list[Sectio
             continue
         caption = joined(figure.caption, chosen.fixed())
         sections.append(_arranged(figure.title, caption, blocks))
-    gist = listing([figure.title for figure in figures], 2)
+    gist = "; ".join(
+        [*(figure.title for figure in figures[:2]), *[f"and {len(figures) - 2} more"] * (len(figures) > 2)]
+    )
     return [Section("Results", sections, gist=gist)] if sections else [], warnings
 
 

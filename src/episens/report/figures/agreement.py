@@ -57,9 +57,12 @@ def _panel(axes: Axes, rows: pd.DataFrame) -> None:
     axes.set(xlim=limits, ylim=limits)
 
 
-def model_against_data(data: pd.DataFrame, fits: Mapping[str, pd.Series], symbol: str) -> Picture:
+def model_against_data(data: pd.DataFrame, fits: Mapping[str, pd.Series], symbol: str, total: int) -> Picture:
     """Many targets of one unit at a glance. `data` has each one's `value`, `low` and `high`."""
-    chart, unit = Chart(f"The fit to {count(len(data), 'target')}"), f" ({symbol})" * bool(symbol)
+    chart, unit = (
+        Chart(f"The fit to {f'{len(data):,} of ' * (len(data) < total)}the {count(total, 'target')}"),
+        f" ({symbol})" * bool(symbol),
+    )
     axes = chart.panel(f"Data{unit}", f"Model{unit}")
     first = next(iter(fits.values()))
     if data["low"].notna().any():

@@ -74,7 +74,7 @@ def pair_chart(
         ticks = {float(at(i, t, place)): tick_label(t) for i, place in shown for t in scales[i].ticks()}
         name_ticks(axis, ticks)
     label_strips(axes.xaxis, [wrap(scale.label, (width - 1.2) / side, 2) for scale in scales[:-1]])
-    label_strips(axes.yaxis, [wrap(scale.label, cell, 2) for scale in scales[:0:-1]])
+    label_strips(axes.yaxis, [wrap(scale.label, 0.9 * cell, 3) for scale in scales[:0:-1]])
     axes.set(xlim=(0, side), ylim=(0, side))
     axes.spines[["left", "bottom"]].set_visible(False)
     return chart

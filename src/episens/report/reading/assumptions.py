@@ -23,7 +23,7 @@ class Allowed:
 
 def _leading(inputs: pd.DataFrame, values: pd.Series) -> str:
     """The input with the largest share of the variance of the ranks, by a parabola or by its categories."""
-    from scipy.stats import beta
+    from scipy.special import betaincc
 
     y, chances = values.rank().to_numpy() - (len(values) + 1) / 2, {}
     for name, column in inputs.items():
@@ -32,7 +32,7 @@ def _leading(inputs: pd.DataFrame, values: pd.Series) -> str:
         fit, _, terms, _ = np.linalg.lstsq(x, y)
         if 1 < terms < len(y) and y.any():
             explained = min(np.sum((x @ fit) ** 2) / np.sum(y**2), 1)
-            chances[str(name)] = (beta.sf(explained, (terms - 1) / 2, (len(y) - terms) / 2), -explained)
+            chances[str(name)] = (betaincc((terms - 1) / 2, (len(y) - terms) / 2, explained), -explained)
     best = min(chances, key=chances.__getitem__, default="")
     return best if best and chances[best][0] < 0.05 / len(chances) else ""
 

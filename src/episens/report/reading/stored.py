@@ -20,6 +20,7 @@ from episens.study.sections.calibration import FITTING
 Curve = tuple[np.ndarray, np.ndarray]
 _CASE_COLUMN = {"scenarios": "scenario", "fits": "name"}
 _MOST_KEPT = 1_000_000  # values
+_MOST_RECENT = 3
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Stored:
         self._names = {design: self._read_names(design) for design in self.designs}
         self._cases: dict[str, Cases] = {}
         self._small: dict[Path, pa.Table | None] = {}
+        self._recent: dict[tuple[str, tuple[int, ...]], list[pa.RecordBatch]] = {}
 
     @cached_property
     def calibration(self) -> dict[str, Any]:
@@ -120,12 +122,20 @@ class Stored:
                 self._small[path] = file.read(use_threads=False) if small else None
         return self._small[path]
 
-    def _batches(self, path: Path) -> Iterator[pa.RecordBatch]:
-        if (table := self._whole(path)) is not None:
-            yield from table.to_batches()
-        else:
-            with open_parquet(path) as file:
-                yield from file.iter_batches()
+    def _series_of(self, design: str, run_ids: Sequence[int]) -> Iterator[pa.RecordBatch]:
+        """All the series of some runs. The last few runs' are kept, as several outputs are often read in turn."""
+        key, wanted = (design, tuple(run_ids)), pa.array(run_ids, pa.int64())
+        if key in self._recent:
+            yield from self._recent[key]
+            return
+        kept, rows = list[pa.RecordBatch](), 0
+        with open_parquet(self.results.path / "series" / f"{design}.parquet") as file:
+            for batch in file.iter_batches():
+                yield (batch := batch.filter(pc.is_in(batch["run_id"].cast(pa.int64()), wanted)))
+                rows += len(batch)
+                kept = [*kept, batch] if rows * batch.num_columns <= _MOST_KEPT else []
+        if kept:
+            self._recent = dict([*self._recent.items(), (key, kept)][-_MOST_RECENT:])
 
     def columns(self, design: str, names: Iterable[str], rows: np.ndarray | None = None) -> pd.DataFrame:
         """Those of `names` that the runs have, in all `rows` or some. Reading singly keeps memory low."""
@@ -157,9 +167,8 @@ class Stored:
         """The times and values of a series, for each of those runs that has it."""
         if design not in self.results.series or not len(run_ids):
             return {}
-        wanted, kept = pa.array(run_ids, pa.int64()), []
-        for batch in self._batches(self.results.path / "series" / f"{design}.parquet"):
-            batch = batch.filter(pc.is_in(batch["run_id"].cast(pa.int64()), wanted))
+        kept = []
+        for batch in self._series_of(design, run_ids):
             named = pc.equal(batch["output"].cast(pa.string()), output)
             kept.append(batch.filter(named).select(["run_id", "time", "value"]))
         if not kept:

@@ -26,6 +26,7 @@ from episens.report.wording import MISSING, count, cut_short, fixed, joined, lis
 from episens.study.sections.targets import TargetTable
 
 MOST_FITS, MOST_PAIRED, MOST_CURVES, MOST_DOTS, MOST_TARGETS, MOST_OUTPUTS = 40, 7, 8, 16, 400, 4
+LONG_SERIES = 6  # targets
 
 
 def calibration_section(fits: Fits) -> Section:
@@ -133,18 +134,24 @@ def _against_data(fits: Fits) -> list[Block]:
     blocks: list[Block] = [_curve(fits, group) for group in drawn]
     rows = _target_rows(fits)
     rest = rows.drop([place for group in drawn for place in group.rows.index])
-    units = [unit.name or output for unit, output in zip(rest["unit"], rest["output"], strict=True)]
     groups = [
         alike[start : start + MOST_DOTS]
-        for _, alike in rest.groupby(np.array(units), sort=False)
+        for _, alike in rest.groupby(_kinds(rest), sort=False)
         for start in range(0, len(alike), MOST_DOTS)
     ]
-    largest = max((alike for _, alike in rest.groupby(np.array(units))), key=len, default=rest)
-    blocks += [_at_a_glance(fits, largest)] if len(largest) > MOST_DOTS // 2 else []
+    largest = max((alike for _, alike in rows.groupby(_kinds(rows))), key=len)
+    longest = len(drawn[0].rows) if drawn else 0
+    if longest < LONG_SERIES and len(largest) > max(2 * longest, MOST_DOTS // 2 * (not drawn)):
+        blocks.insert(0, _at_a_glance(fits, largest))
     blocks += [_dots(fits, alike) for alike in groups[:MOST_CURVES]]
     if left := sum(map(len, groups[MOST_CURVES:])):
         blocks.append(Text(f"Not plotted: {count(left, 'further target')}.", tone="muted"))
     return blocks
+
+
+def _kinds(rows: pd.DataFrame) -> np.ndarray:
+    """Targets of one kind can share an axis."""
+    return np.array([unit.name or output for unit, output in zip(rows["unit"], rows["output"], strict=True)])
 
 
 def _target_rows(fits: Fits) -> pd.DataFrame:
@@ -188,6 +195,7 @@ def _curve(fits: Fits, group: Observed) -> Picture:
         "Each period is drawn at its end." if group.spec.period else "",
         band_caption(list(found.values())),
         _data_caption(rows),
+        f"These are {len(rows):,} of the {len(fits.targets):,} targets." * (len(rows) < len(fits.targets)),
     )
     return chart.picture(f"fit-{group.output}", caption, "fit")
 
@@ -197,7 +205,7 @@ def _at_a_glance(fits: Fits, rows: pd.DataFrame) -> Picture:
     scale = unit.scale / rows["trials"]
     data = pd.DataFrame({"value": rows["value"], "low": low, "high": high}).mul(scale, axis=0)
     modelled = {fits.label(name): scale * fits.modelled[name][rows.index] for name in fits.named}
-    return model_against_data(data, modelled, unit.symbol)
+    return model_against_data(data, modelled, unit.symbol, len(fits.targets))
 
 
 def _dots(fits: Fits, rows: pd.DataFrame) -> Picture:
@@ -284,6 +292,7 @@ def _pairs(fits: Fits) -> list[Picture]:
 def _scale(fits: Fits, name: str) -> Scale:
     spread = fits.section.parameters[name]
     ends = np.array(spread.support(), float)
-    ends = np.where(np.isfinite(ends), ends, spread.ppf(np.array([0.001, 0.999])))
+    if not np.isfinite(ends).all():
+        ends = np.where(np.isfinite(ends), ends, spread.ppf(np.array([0.001, 0.999])))
     log = spread.dist == "loguniform" and spread.high >= 100 * spread.low
     return Scale(name, fits.source.labels.input_axis(name), ends[0], ends[1], log)

@@ -49,7 +49,7 @@ def _method(source: Stored) -> str:
     assert section is not None
     replicates = source.study.replicates.sensitivity
     sizes = [f"{section.size(design):,} {DESIGNS[design].counted}" for design in section.designs]
-    place = f" in the scenario {source.labels.case(section.scenario)}" if section.scenario else ""
+    place = f" in the scenario “{source.labels.case(section.scenario)}”" if section.scenario else ""
     if section.design and "lhs" in section.designs:
         sizes[section.designs.index("lhs")] = f"the {section.design.count:,} rows of {section.design.file}"
     tied = [f"{listing(members)} ({name})" for name, members in section.ties.items() if len(members) > 1]

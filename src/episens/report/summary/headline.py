@@ -7,7 +7,6 @@ import pandas as pd
 
 from episens.report.blocks import Text, Tile
 from episens.report.cells import interval, interval_name, shortfall
-from episens.report.reading.assumptions import Allowed, allowed
 from episens.report.reading.draws import Draws, draws
 from episens.report.reading.estimates import estimate
 from episens.report.reading.indices import Analysis, drivers
@@ -72,13 +71,14 @@ class Headline:
         names += ["the calibration"] * bool(section and CALIBRATION in section.tabled)
         return f"as {listing(names)} {'vary' if names[1:] or names == ['the inputs'] else 'varies'}"
 
-    @cached_property
-    def assumed(self) -> Allowed | None:
-        """What the assumed inputs allow in the central scenario, if no other draws speak for it."""
-        if self.draws or not self.central or self.design != "scenarios":
-            return None
-        found = allowed(self.source, self.output, self.time, [self.central]).get(self.central)
-        return found if found and found.high > found.low else None
+    @property
+    def comparable(self) -> bool:
+        """Whether the draws can stand under the central value: they were not made in some other scenario."""
+        study = self.source.study
+        changes = study.changes_for("lhs")
+        return bool(self.draws) and (
+            not self.central or not changes or changes == study.all_scenarios.get(self.central)
+        )
 
     def _row(self, name: str) -> Any:
         return self.valued.loc[name]
@@ -131,15 +131,16 @@ class Headline:
             details = [self.place(self.central), ends and f"{interval_name(self.source, self.design)} {ends}"]
             details = details if details[0] or not ends else [f"({details[1]})"]
             details += [shortfall(row), *self._differences(self.central)]
-        if self.assumed:
-            details.append(f"the assumptions allow {unit.extent(self.assumed.low, self.assumed.high)}")
-        if self.draws and len(values := self.draws.values.dropna()):
+        if self.draws and self.comparable and len(values := self.draws.values.dropna()):
             low, median, high = values.quantile([0.025, 0.5, 0.975])
             fine = self.source.labels.unit(self.output).resolving(low, high)
-            elsewhere = self.drawn_in != (self.central and self.source.labels.case(self.central))
-            changed = self.central and self.source.study.all_scenarios.get(self.central)
-            where = f", in “{self.drawn_in}”" if self.drawn_in else ", at the baseline" * bool(changed)
-            spread = f"95% range {self.varying}{where * elsewhere}: {fine.extent(low, high)}"
+            changed = self.central and self.source.study.all_scenarios.get(self.central) and not self.drawn_in
+            where = (
+                f", in “{self.drawn_in}”"
+                if self.drawn_in and not value
+                else ", at the baseline" * bool(changed)
+            )
+            spread = f"95% range {self.varying}{where}: {fine.extent(low, high)}"
             details += [spread] if value else [f"as the median of {count(len(values), 'draw')}", spread]
             if lacking := len(self.draws.values) - len(values):
                 details.append(f"undefined in {count(lacking, 'draw')}")

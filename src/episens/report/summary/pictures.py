@@ -54,7 +54,7 @@ def answer(headline: Headline) -> list[Picture]:
     fits = _good_fits(headline)
     if len(cases) == 1 and not len(values) and (posterior := _over_the_posterior(headline)).nunique() > 1:
         return [_histogram(headline, name, posterior, "the posterior")]
-    if len(cases) + len(fits) > 1 or cases["low"].notna().any() or headline.assumed:
+    if len(cases) + len(fits) > 1 or cases["low"].notna().any():
         return [_rows(headline, name, values, cases, fits)]
     return [_histogram(headline, name, values, "the draws of the inputs")] if len(values) else []
 
@@ -122,9 +122,6 @@ def _rows(headline: Headline, name: str, values: pd.Series, cases: pd.DataFrame,
         rows.append(
             (f"{len(fits)} good fits", source.labels.case(under) if under else "the best, and their range")
         )
-    if (room := headline.assumed) and headline.central:
-        points.append(list(unit.scale * np.array([cases["mean"][headline.central], room.low, room.high])))
-        rows.append(("As the assumptions vary", f"middle 95%, in “{source.labels.case(headline.central)}”"))
     if cases["low"].notna().any():
         notes.append(intervals_mean(source, headline.design))
     if (cases["runs"] < cases["total"]).any():
@@ -195,4 +192,8 @@ def leaders(analysis: Analysis) -> list[Picture]:
         if np.isnan(share)
         else f"They rest on a linear model that explains {percent(share)} of the variance."
     )
-    return [chart.picture(f"drivers-{analysis.output}", joined(some, "Lines are 95% intervals.", linear))]
+    section = analysis.source.study.sensitivity
+    place = f"In the scenario “{labels.case(section.scenario)}”." if section and section.scenario else ""
+    return [
+        chart.picture(f"drivers-{analysis.output}", joined(place, some, "Lines are 95% intervals.", linear))
+    ]
