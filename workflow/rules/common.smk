@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from episens.workflow.driver import Studies
+from episens.workflow.driver import BRIEF, CALIBRATING, Studies
 from episens.workflow.planning.plan import PRODUCTS, SUMMARY
 
 if Path("config/config.yaml").exists():

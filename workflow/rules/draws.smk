@@ -10,6 +10,7 @@ rule draws:
     localrule: True
     conda:
         ENVIRONMENT
+    priority: BRIEF
     threads: 1
     resources:
         mem_mb=1000,

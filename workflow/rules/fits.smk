@@ -9,6 +9,7 @@ rule fits:
         f"{ROOT}work/logs/fits.log",
     conda:
         ENVIRONMENT
+    priority: CALIBRATING
     threads: studies.asks("fits").threads
     resources:
         mem_mb=studies.asks("fits").mem_mb,

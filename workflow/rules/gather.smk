@@ -12,6 +12,7 @@ rule gather:
     localrule: True
     conda:
         ENVIRONMENT
+    priority: BRIEF
     threads: 1
     resources:
         mem_mb=1000,

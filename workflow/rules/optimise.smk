@@ -9,6 +9,7 @@ rule optimise:
         f"{ROOT}work/logs/optimise-{{batch}}.log",
     conda:
         ENVIRONMENT
+    priority: CALIBRATING
     threads: studies.asks("optimise").threads
     resources:
         mem_mb=studies.asks("optimise").mem_mb,

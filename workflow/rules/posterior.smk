@@ -9,6 +9,7 @@ rule posterior:
         f"{ROOT}work/logs/posterior-{{batch}}.log",
     conda:
         ENVIRONMENT
+    priority: CALIBRATING
     threads: studies.asks("posterior").threads
     resources:
         mem_mb=studies.asks("posterior").mem_mb,

@@ -9,6 +9,7 @@ rule run:
         f"{ROOT}work/logs/run-{{design}}-{{batch}}.log",
     conda:
         ENVIRONMENT
+    priority: studies.priority_of_runs
     threads: studies.asks("run").threads
     resources:
         mem_mb=studies.asks("run").mem_mb,

@@ -11,6 +11,7 @@ rule sample:
     localrule: True
     conda:
         ENVIRONMENT
+    priority: BRIEF
     threads: 1
     resources:
         mem_mb=1000,

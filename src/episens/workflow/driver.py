@@ -22,6 +22,9 @@ _KEYS = ("studies", "results", "retry_failed", "in_place")
 
 Paths = Callable[[Any], list[str]]
 
+# Priorities. The longest chain of jobs starts first, so that no core is left idle at the end.
+BRIEF, CALIBRATING = 2, 1
+
 
 def _require_known_keys(config: Mapping[str, Any], module: bool) -> None:
     """Other keys may be those of a workflow that uses this one, so only a likely misspelling is refused."""
@@ -124,6 +127,10 @@ class Studies:
             Path(path).stem for paths in PRODUCTS.values() for path in paths if path.startswith("runs/")
         ]
         return rf"(?!(?:{'|'.join(others)})\.)[a-z_]+\d*"
+
+    def priority_of_runs(self, wildcards: Any) -> int:
+        steps = list(self._plan(wildcards).steps)
+        return CALIBRATING * ("fits" in steps[steps.index(f"sample-{wildcards.design}") :])
 
     def environment(self, name: str) -> Callable[[Any], str | None]:
         """A conda environment, only if it is asked for: Snakemake would call conda to record it in any case."""

@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 from episens.workflow.display.progress import Progress, Task
 
-_LIVE_SECONDS, _FIRST_NEWS_SECONDS, _NEWS_SECONDS = 0.2, 60, 600
+_LIVE_SECONDS, _FIRST_NEWS_SECONDS, _NEWS_SECONDS = 0.2, 120, 600
 _NARROW = 100
 
 
