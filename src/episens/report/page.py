@@ -89,7 +89,8 @@ class _Report:
             *(tile for each in stated for tile in each.tile()),
             *first_screen(shown, detail, said),
         ]
-        self.lines = terminal_lines(tiles, stated, fits, said, analysed)
+        reached = [each for each in _precision(source) if each not in said]
+        self.lines = terminal_lines(tiles, stated, fits, [*reached, *said], analysed)
         notes = [Text(note) for note in source.study.report.notes]
         self.sections = [Section("Notes", notes)] * bool(notes) + [
             replace(each, folded=True) for each in detail
