@@ -20,7 +20,7 @@ from episens.study.checks.compatibility import output_problems
 from episens.study.distributions import POOR_MATCH, misfits
 from episens.study.reading import refuse
 from episens.study.schema import Study
-from episens.workflow.cluster.costs import Work, duration
+from episens.workflow.cluster.costs import DAY, Work, duration
 from episens.workflow.cluster.sizes import count_workers, rounds
 from episens.workflow.job import Job
 from episens.workflow.planning.planner import make_plan
@@ -172,3 +172,8 @@ class Preview:
         yield f"Estimated time on {used}: about {duration(designs + overhead)}{more}."
         yield from work.summary(seconds)
         yield from (f"Warning: {warning}" for warning in work.warnings(seconds, cluster=True))
+        if (busy := sum(work.runs.values()) * seconds * study.resources.threads / self.cores) >= DAY:
+            yield (
+                f"Warning: the runs would keep {used} busy for about {duration(busy)}. "
+                "Use a cluster (--profile), fewer samples, or an emulator."
+            )

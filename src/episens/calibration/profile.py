@@ -155,8 +155,8 @@ class Profiler:
             return math.nan, start
         if not np.all(held.allowed(start)):
             return math.nan, start
-        fit = self.search(lambda sets: residuals([{**start, **each} for each in sets]), space, start)
-        return fit.loss, {**start, **fit.values}
+        fit = self.search(residuals, space, start)
+        return fit.loss, fit.values
 
     def side(self, name: str, way: int, residuals: Residuals) -> list[tuple[Any, float]]:
         """The profile of `name` below the best fit for a `way` of -1, and above it for 1."""

@@ -25,7 +25,6 @@ def _alike(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
 
 
 def _append(path: Path, entry: list[Any]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a", encoding="utf-8") as file:
         file.write("\n" + json.dumps(entry))  # the break comes first, in case a kill cut the last line short
 
@@ -42,6 +41,7 @@ class Trail:
     """Of searches that follow one another: the result of each finished one, and the steps of the one under way."""
 
     def __init__(self, stem: Path) -> None:
+        stem.parent.mkdir(parents=True, exist_ok=True)
         self._fits_file, self._steps_file = stem.with_suffix(".fits"), stem.with_suffix(".steps")
         self._fits = {number: (start, fit) for number, start, fit in _read(self._fits_file)}
         self._number = -1

@@ -9,7 +9,7 @@ from episens.api.check import Preview
 from episens.study.schema import Study
 from episens.workflow.cluster.costs import Work
 from episens.workflow.cluster.notes import Note, run_seconds
-from episens.workflow.cluster.sizes import count_minutes, count_workers
+from episens.workflow.cluster.sizes import count_minutes, count_workers, retry_minutes
 from episens.workflow.planning.jobs import count_jobs
 from tests.workflow.slow.helpers import RANGES, peaks
 
@@ -50,6 +50,7 @@ def test_minutes():
     assert count_minutes(RESOURCES, [[1, 1]], 36_000, 1) == 1810
     assert count_minutes(RESOURCES, GRADIENTS, None, 1) == 120
     assert count_minutes(RESOURCES | {"runtime": 7}, GRADIENTS, 600, 1) == 7
+    assert [retry_minutes(RESOURCES, 480, attempt) for attempt in (1, 2, 3)] == [480, 960, 1440]
 
 
 def test_a_measured_cost_holds_for_its_model_alone(tmp_path):
@@ -85,6 +86,7 @@ def test_check_uses_the_declared_cost(tmp_path):
     assert "about 701 runs and 117 core-hours" in said
     assert "about 602 runs, or 4 days" in said
     assert "Warning: at 10 minutes a run, this study takes about 4 days" in said
+    assert "Warning: the runs would keep 2 cores busy for about 2 days" in said
     assert "gives a job only 5 minutes" in said
     project.set(model="model.py:f")
     assert Preview(project.study, 2, tmp_path / "scratch").plan.identity == preview.plan.identity

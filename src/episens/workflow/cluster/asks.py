@@ -66,8 +66,9 @@ class Asks:
         return each * self._workers(wildcards, threads) * 2 ** (attempt - 1)
 
     def runtime(self, wildcards: Any, threads: int, attempt: int) -> int:
-        minutes = sizes.count_minutes(*self._work(wildcards), self._workers(wildcards, threads))
-        return self._granted(wildcards, "runtime") or minutes * 2 ** (attempt - 1)
+        resources, load, seconds = self._work(wildcards)
+        minutes = sizes.count_minutes(resources, load, seconds, self._workers(wildcards, threads))
+        return self._granted(wildcards, "runtime") or sizes.retry_minutes(resources, minutes, attempt)
 
     def command(self, wildcards: Any, threads: int, resources: Any) -> str:
         """A run gets the same cores however many the job has, so its last digits cannot depend on them."""

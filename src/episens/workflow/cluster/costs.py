@@ -9,7 +9,7 @@ from episens.study.schema import Study
 from episens.study.sections.calibration import FITTING, SAMPLERS
 from episens.workflow.cluster.sizes import Load, count_workers, rounds
 
-_DAY = 86400
+DAY = 86400
 _ITERATIONS = 20  # of least squares in an easy fit. Nelder-Mead takes as many for each parameter
 _ADVICE = {
     "optimise": "raise resources.workers, lower max_evaluations",
@@ -20,7 +20,7 @@ _ADVICE = {
 
 
 def duration(seconds: float) -> str:
-    units = ((_DAY, "days"), (3600, "hours"), (60, "minutes"), (1, "s"), (1e-3, "ms"))
+    units = ((DAY, "days"), (3600, "hours"), (60, "minutes"), (1, "s"), (1e-3, "ms"))
     scale, unit = next((entry for entry in units if seconds >= 2 * entry[0]), (1e-6, "µs"))
     return f"{seconds / scale:,.0f} {unit}"
 
@@ -107,7 +107,7 @@ class Work:
 
     def warnings(self, seconds: float, cluster: bool) -> Iterator[str]:
         chain, minutes = self.chain(seconds), self.study.resources.runtime
-        if (length := sum(chain.values())) * seconds >= _DAY:
+        if (length := sum(chain.values())) * seconds >= DAY:
             step = max(chain, key=chain.__getitem__)
             advice = _ADVICE.get("simplex" if step == "optimise" and self._rough else step)
             yield (

@@ -10,6 +10,7 @@ Load = Sequence[Sequence[int]]
 
 UNKNOWN_MINUTES = 120
 _FEWEST_MINUTES, _MOST_MINUTES = 10, 480
+_MOST_ON_RETRY = 1440
 _MOST_CORES, _MOST_MB = 16, 32_000
 _WORTH_CORES, _WORTH_LOCAL_CORES = 60.0, 4.0  # seconds of a job's work
 
@@ -43,6 +44,12 @@ def count_minutes(resources: Mapping[str, Any], load: Load, seconds: float | Non
         return resources["runtime"] or UNKNOWN_MINUTES
     needed = min(2 * rounds(load, workers) * seconds / 60, _MOST_MINUTES - _FEWEST_MINUTES)
     return _FEWEST_MINUTES + math.floor(max(needed, 3 * seconds / 60))
+
+
+def retry_minutes(resources: Mapping[str, Any], minutes: int, attempt: int) -> int:
+    """Doubled at each retry, though not beyond a day unless the study sets the time."""
+    doubled = minutes * 2 ** (attempt - 1)
+    return doubled if resources["runtime"] else min(doubled, max(minutes, _MOST_ON_RETRY))
 
 
 def usable_seconds(minutes: int) -> float:
