@@ -83,7 +83,7 @@ def test_a_posterior_on_slurm_equals_a_local_one(tmp_path):
 
 
 def test_work_of_many_time_limits_finishes_from_one_command_and_repeats_no_run(tmp_path):
-    """A search, two samplers and a batch each hold over four minutes of runs. A job has one minute, and no retry."""
+    """A search, two samplers and a batch each hold over three minutes of runs. A job has one minute, and no retry."""
     here, there = (
         peaks(
             tmp_path / name,
@@ -106,7 +106,8 @@ def test_work_of_many_time_limits_finishes_from_one_command_and_repeats_no_run(t
     assert process.returncode == 0, said
 
     assert_same_tables(there.results, here.results)
-    assert Counter(there.logged()) == Counter(here.logged())
+    # An unbroken run makes a few twice, such as the best fit with all its outputs.
+    assert not Counter(there.logged()) - Counter(here.logged())
     for job in ("optimise-0", "posterior-0", "posterior-1", "run-lhs-0"):
         assert f"{job} has used its time" in said
     jobs = [line.split() for line in squeue("--states", "all", "--format", "%i %T %l")]

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from episens.calibration.loss import Loss, total
+from episens.execution import outcomes
 from episens.execution.pool import Pool
 from episens.execution.runner import Runner
-from episens.execution.runs import Recipe, Runs, columns_of, key_array
+from episens.execution.runs import KEY, Recipe, Runs, columns_of, key_array
 from episens.execution.store import Recorder, Store
 
 
@@ -34,6 +35,12 @@ class Objective:
         else:
             columns = columns_of(sets)
         return self._recipe.runs(columns, np.zeros(len(sets), int))
+
+    def recall(self, store: Store, sets: Sequence[Mapping[str, Any]]) -> None:
+        """Take from another step's `store` whatever runs it has of these sets."""
+        keys = self._recipe.keys(self._runs(sets)) if sets else np.empty(0, KEY)
+        if len(keys := keys[~store.find(keys).missing]):
+            self._learn(keys, outcomes.join(list(store.find(keys).chunks())))
 
     def __call__(self, sets: Sequence[Mapping[str, Any]]) -> np.ndarray:
         runs = self._runs(sets)

@@ -95,6 +95,8 @@ def main(
         objective = (
             waves.model.residuals if waves else Objective(loss, recipe, runner, pool, searched, recorder)
         )
+        if isinstance(objective, Objective):
+            objective.recall(store, [start for _, (start, _) in starts])
         fits = in_lockstep(
             [partial(search, start=start, trail=trail(f"start {rank}")) for rank, (start, _) in starts],
             objective,
