@@ -12,7 +12,7 @@ from episens.report.blocks import Picture
 from episens.report.figures.chart import COLOURS, GREY, Chart, point_style
 from episens.report.wording import Labels, count, joined
 
-MOST_PANELS, MOST_ASSUMPTIONS = 8, 3
+MOST_PANELS, MOST_ASSUMPTIONS, FEW = 8, 3, 80
 _HOLLOW = {"color": "#6B7580", "markerfacecolor": "none", "zorder": 2.5}
 STYLES: dict[str, dict[str, Any]] = {
     "reproduced": {"color": COLOURS[0], "marker": "o", "zorder": 4.5},
@@ -34,7 +34,7 @@ def _sets(rows: pd.DataFrame) -> list[tuple[str, pd.Index, dict[str, Any]]]:
             for name, marker in zip(leading, "^v>", strict=False):
                 led = own.index[own["assumption"] == name]
                 sets.append((f"Consistent, mainly by {name}", led, style | {"marker": marker}))
-                own, label = own.drop(led), "Consistent, otherwise"
+                own, label = own.drop(led), "Consistent, the rest"
         sets.append((label, own.index, style))
     return [(f"{label} ({len(places)})", places, style) for label, places, style in sets if len(places)]
 
@@ -50,7 +50,11 @@ def _panel(axes: Axes, rows: pd.DataFrame) -> None:
     for across, up, colour in (
         ((rows["published_low"], rows["published_high"]), (y, y), GREY),
         ((x, x), (rows["computed_low"], rows["computed_high"]), GREY),
-        ((x, x), (rows["assumed_low"].where(consistent), rows["assumed_high"]), "#A9DECF"),
+        (
+            (x, x),
+            (rows["assumed_low"].where(consistent), rows["assumed_high"]),
+            "#A9DECF" if len(rows) > FEW else COLOURS[2],
+        ),
     ):
         segments = (np.c_[(*pair, np.full(len(rows), np.nan))].ravel() for pair in (across, up))
         axes.plot(*segments, color=colour, linewidth=0.8, zorder=2)
@@ -95,13 +99,13 @@ def agreement_plot(labels: Labels, table: pd.DataFrame) -> list[Picture]:
     columns = min(2, len(shown))
     lines = math.ceil(len(shown) / columns)
     chart = Chart("Published and computed values", 1.05 if lines > 1 else 2.3, lines, columns)
-    chart.gap = (0.62, 0.5)
+    chart.gap = (0.62, 0.56)
     panels = {}
     for index, unit in enumerate(shown):
         row, column = divmod(index, columns)
         panels[unit] = chart.panel(f"Published ({unit})", "" if column else "Computed", row, column)
         _panel(panels[unit], rows[rows["unit"] == unit])
-    size = 6.5 if len(rows) < 80 else 4.5
+    size = 6.5 if len(rows) <= FEW else 4.5
     for label, places, style in _sets(rows):
         for name, own in rows.loc[places].groupby("unit"):
             marks = panels[str(name)].plot(

@@ -53,7 +53,11 @@ _STANDINGS = {
         "The study sets no tolerance.",
     ),
     "not computed": ("could not be computed", "could not be computed", "No run gave a value."),
-    "fitted": ("was fitted", "were fitted", "An input was estimated from it, so it is no evidence."),
+    "fitted": (
+        "was fitted",
+        "were fitted",
+        "An input or a reading was chosen to meet it, so it is no evidence.",
+    ),
     "identity": ("is an identity", "are identities", "A formula guarantees it, so it is no evidence."),
 }
 _APART = ("fitted", "identity")
