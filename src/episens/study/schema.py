@@ -2,12 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, JsonValue, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    JsonValue,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from episens.study.base import (
     Count,
@@ -51,8 +59,17 @@ class Resources(Section):
     """Runs that a job makes at once, each with those cores and this memory; by default chosen from their cost."""
     mem_mb: Annotated[Whole, Field(ge=1)] = 2000
     """Megabytes for one run."""
-    runtime: Annotated[Whole, Field(ge=1)] | None = None
-    """Minutes for a job, after which another goes on with its work; by default chosen from the runs' cost."""
+    runtime: Annotated[Whole, Field(ge=1)] | None = 120
+    """Minutes for a job, after which another goes on with its work. Left out, it follows a run's cost once known."""
+
+    @property
+    def fixed_runtime(self) -> int | None:
+        return self.runtime if "runtime" in self.model_fields_set else None
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """Written out, the default time would read as the user's choice."""
+        return {key: value for key, value in dump(self).items() if key != "runtime" or self.fixed_runtime}
 
 
 class Assumptions(Section):

@@ -53,6 +53,13 @@ def test_minutes():
     assert [retry_minutes(RESOURCES, 480, attempt) for attempt in (1, 2, 3)] == [480, 960, 1440]
 
 
+@pytest.mark.parametrize(("given", "expected"), [({}, 480), ({"runtime": 120}, 120)])
+def test_only_a_time_that_was_given_is_fixed(given, expected):
+    study = Study.model_validate({"model": "m.py:f", "scenarios": {"s": {}}, "resources": given})
+    saved = Study.model_validate(study.model_dump(mode="json")).model_dump()
+    assert count_minutes(saved["resources"], GRADIENTS, 600, 1) == expected
+
+
 def test_a_measured_cost_holds_for_its_model_alone(tmp_path):
     for job, runs, seconds in (("run-lhs-0", 1, 100), ("run-lhs-1", 3, 700)):
         Note(tmp_path, job).say(["a"], True, False, runs, seconds)

@@ -106,7 +106,7 @@ class Work:
         )
 
     def warnings(self, seconds: float, cluster: bool) -> Iterator[str]:
-        chain, minutes = self.chain(seconds), self.study.resources.runtime
+        chain, minutes = self.chain(seconds), self.study.resources.fixed_runtime
         if (length := sum(chain.values())) * seconds >= DAY:
             step = max(chain, key=chain.__getitem__)
             advice = _ADVICE.get("simplex" if step == "optimise" and self._rough else step)

@@ -40,8 +40,8 @@ def count_workers(
 
 def count_minutes(resources: Mapping[str, Any], load: Load, seconds: float | None, workers: int) -> int:
     """Twice what the work should take, within what queues commonly allow, and always enough for a run."""
-    if resources["runtime"] or seconds is None:
-        return resources["runtime"] or UNKNOWN_MINUTES
+    if resources.get("runtime") or seconds is None:
+        return resources.get("runtime") or UNKNOWN_MINUTES
     needed = min(2 * rounds(load, workers) * seconds / 60, _MOST_MINUTES - _FEWEST_MINUTES)
     return _FEWEST_MINUTES + math.floor(max(needed, 3 * seconds / 60))
 
@@ -49,7 +49,7 @@ def count_minutes(resources: Mapping[str, Any], load: Load, seconds: float | Non
 def retry_minutes(resources: Mapping[str, Any], minutes: int, attempt: int) -> int:
     """Doubled at each retry, though not beyond a day unless the study sets the time."""
     doubled = minutes * 2 ** (attempt - 1)
-    return doubled if resources["runtime"] else min(doubled, max(minutes, _MOST_ON_RETRY))
+    return doubled if resources.get("runtime") else min(doubled, max(minutes, _MOST_ON_RETRY))
 
 
 def usable_seconds(minutes: int) -> float:

@@ -15,7 +15,7 @@ _LARGEST_BATCH = 50_000
 
 
 def count_jobs(study: Study, seconds: float | None, slots: int, cluster: bool = False) -> dict[str, int]:
-    longest = min(_LONGEST_JOB, 30 * (study.resources.runtime or math.inf)) if cluster else _LONGEST_JOB
+    longest = min(_LONGEST_JOB, 30 * (study.resources.fixed_runtime or math.inf)) if cluster else _LONGEST_JOB
     shortest = _SHORTEST_ON_CLUSTER if cluster else _SHORTEST_JOB
 
     def share(runs: int) -> int:
