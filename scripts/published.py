@@ -1,10 +1,9 @@
-"""Refresh the tables in docs/published.md, and the README's figure, from the results of config/all.yaml.
+"""Refresh the tables in docs/published.md,, from the results of config/all.yaml.
 
 The page's prose is not generated. Each table stands between `<!-- NAME -->` and `<!-- end -->`.
 """
 
 import re
-import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -161,7 +160,6 @@ def main(results: Path) -> None:
     blocks |= {name: side_by_side(tables, figures) for name, figures in SHOWN.items()}
     page = Path("docs/published.md")
     page.write_text(refreshed(page.read_text(encoding="utf-8"), blocks), encoding="utf-8")
-    shutil.copyfile(results / "popart_south_africa/figures/lmg-reduction_a.svg", "docs/variance-shares.svg")
 
 
 if __name__ == "__main__":
