@@ -6,7 +6,7 @@ lacks its ticket, and then writes it. An edit therefore reruns exactly the steps
 changes, without Snakemake's own records, which a kill can damage.
 """
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +140,7 @@ class Plan:
         return all((results / path).exists() for path in [*map(self.ticket, self.steps), *self.goals])
 
     def save(self, path: Path) -> None:
-        write_json(path, asdict(self))
+        write_json(path, vars(self))
 
     @classmethod
     def load(cls, path: Path) -> "Plan":
