@@ -1,4 +1,4 @@
-"""Refresh the tables in docs/published.md,, from the results of config/all.yaml.
+"""Refresh the tables in docs/published.md from the results of config/all.yaml.
 
 The page's prose is not generated. Each table stands between `<!-- NAME -->` and `<!-- end -->`.
 """
