@@ -83,6 +83,7 @@ class Symbol:
 
 
 Value = Symbol | float
+_PLAIN = {Symbol, float}
 
 
 def _unsupported(name: str) -> NoReturn:
@@ -103,20 +104,22 @@ def as_value(x: Any) -> Value:
 
 def apply(operation: str, *operands: Any) -> Any:
     """NumPy's `operation` on symbols and numbers, or on each element of arrays of them."""
-    if any(isinstance(x, np.ndarray) and x.ndim for x in operands):
-        each = np.frompyfunc(lambda *elements: apply(operation, *elements), len(operands), 1)
-        return each(*(np.array(x, dtype=object) for x in operands))
-    values = tuple(map(as_value, operands))
+    values = operands
+    if not _PLAIN.issuperset(map(type, operands)):
+        if any(isinstance(x, np.ndarray) and x.ndim for x in operands):
+            each = np.frompyfunc(lambda *elements: apply(operation, *elements), len(operands), 1)
+            return each(*(np.array(x, dtype=object) for x in operands))
+        values = tuple(map(as_value, operands))
     if operation in _DERIVED:
         return _DERIVED[operation](*values)
     if operation not in _PRIMITIVE and operation != "where":
         _unsupported(operation)
-    symbol = next((x for x in values if isinstance(x, Symbol)), None)
-    if symbol is None:
+    symbols = [x for x in values if isinstance(x, Symbol)]
+    if not symbols:
         with np.errstate(all="ignore"):
             return float(getattr(np, operation)(*values))
-    simpler = _simplified(operation, values)
-    return symbol.graph.node(operation, values) if simpler is None else simpler
+    simpler = _simplified(operation, values) if len(symbols) < len(values) else None
+    return symbols[0].graph.node(operation, values) if simpler is None else simpler
 
 
 def _simplified(operation: str, values: tuple[Any, ...]) -> Value | None:

@@ -82,7 +82,7 @@ class Screen:
             padding=(0, 2),
             expand=True,
         )
-        table.width = min(self._live.console.width, 120)
+        table.width = min(self._live.console.width - 3, 120)  # a ^C that wrapped would strand a line
         for name, fraction, text, left in self._rows():
             bar = ProgressBar(1, fraction, width=10 if self._live.console.width < _NARROW else 24)
             table.add_row(Text(name, "bold"), bar, Text(text), Text(left))
