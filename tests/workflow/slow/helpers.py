@@ -10,7 +10,7 @@ import math, os, time
 def f(a, b, c, d, e):
     count(a, b, c, d, e)
     if os.path.exists("slow"):
-        time.sleep(3.2)
+        time.sleep(2.9)
     return {"y": {t: a * math.exp(-b * t) + c * math.exp(-(((t - d) / e) ** 2)) for t in range(12)}}
 """
 GUESS = {"a": 2.0, "b": 0.4, "c": 1.5, "d": 6.0, "e": 2.0}
