@@ -28,8 +28,21 @@ def follow(project, page):
 
 def test_the_tutorial(project):
     said = follow(project, "docs/tutorial.md")
-    assert "Verdict on attack_rate" in said and "every table is identical" in said
-    assert episens.load(project.folder / "results" / "flu").fits["loss"][0] < 2
+    assert "every table is identical" in said
+    results = episens.load(project.folder / "results" / "school")
+    assert list(results.fits.loc[0, ["beta", "gamma"]]) == pytest.approx([1.73, 0.54], abs=0.005)
+    assert list(results.projections.query("output == 'peak'")["estimate"]) == pytest.approx([245, 150], abs=6)
+    assert list(results.indices.query("statistic == 'total'")["estimate"]) == pytest.approx(
+        [0.5, 0.5], abs=0.1
+    )
+
+
+def test_the_readmes_study_is_valid(project):
+    project.call("episens", "init", "outbreak")
+    project.study.write_text(
+        re.findall(r"```yaml\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[0]
+    )
+    assert "is valid" in project.call("episens", "check", project.study)
 
 
 def test_the_described_model(project):
