@@ -49,6 +49,15 @@ def test_runs_come_back_by_key_from_files_and_abandoned_journals(tmp_path):
     assert list(store.find(keys_of([1, -1])).missing) == [False, True]
 
 
+def test_runs_found_in_another_jobs_journal_are_still_there_once_it_is_folded(tmp_path):
+    with Recorder(store := Store(tmp_path, "first")) as recorder:
+        for part in ([1, 2], [3]):
+            recorder.add(keys_of(part), doubled(part))
+        found = store.find(keys_of([3, 1]))
+    assert not found.paths[0].exists()
+    assert next(found.chunks())["y:y"].to_pylist() == [6, 2]
+
+
 def test_a_failure_holds_for_its_own_attempt_and_yields_to_a_success(tmp_path):
     with Recorder(Store(tmp_path, "first", "z")) as recorder:
         recorder.add(keys_of([1]), outcomes.failures(["bad luck"]))

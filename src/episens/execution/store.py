@@ -23,7 +23,10 @@ def _read(path: Path, columns: list[str] | None = None) -> pa.Table | None:
     """A file's runs; None if it holds none or is damaged, in which case they are made again."""
     try:
         if path.suffix == ".journal":
-            records = list(read_journal(path))
+            try:
+                records = list(read_journal(path))
+            except FileNotFoundError:  # the job that was writing it has just folded it, row for row
+                return _read(path.with_suffix(".parquet"), columns)
             return outcomes.join(records) if records else None
         with open_parquet(path) as file:
             return file.read(columns, use_threads=False)
