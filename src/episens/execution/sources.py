@@ -77,12 +77,16 @@ def listed_files(patterns: Iterable[str]) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
+@cache
+def _libraries() -> tuple[tuple[str, ...], ...]:
+    return Path(sysconfig.get_path("stdlib")).resolve().parts, Path(__file__).resolve().parents[1].parts
+
+
 def is_local(path: Path) -> bool:
     """Whether `path` is the user's own: not Python's, an installed package's or ours."""
-    libraries = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
-    path = path.resolve()
-    installed = {"site-packages", "dist-packages"}.intersection(path.parts)
-    return not installed and not any(path.is_relative_to(library) for library in libraries)
+    parts = path.resolve().parts
+    installed = {"site-packages", "dist-packages"}.intersection(parts)
+    return not installed and not any(parts[: len(library)] == library for library in _libraries())
 
 
 def may_be_input(path: Path, study: Path) -> bool:

@@ -53,16 +53,16 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(thing)
 
 
-def _file_of(module: Any) -> Path | None:
+def _file_of(module: Any) -> str:
     file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
-    return Path(file) if isinstance(file, str) else None
+    return file if isinstance(file, str) else ""
 
 
 def installed_name(function: Any) -> str | None:
     """`package.module:function`, if that is an installed package's."""
     home = getattr(function.function if isinstance(function, Model) else function, "__module__", None)
     module = sys.modules.get(home) if home and home != "__main__" else None
-    if not (file := _file_of(module)) or is_local(file):
+    if not (file := _file_of(module)) or is_local(Path(file)):
         return None
     return next((f"{home}:{name}" for name, value in vars(module).items() if value is function), None)
 
@@ -74,11 +74,10 @@ def _own_modules_copied() -> Iterator[None]:
     own = {
         name: module
         for name, module in list(sys.modules.items())
-        if (file := _file_of(module))
-        and file.suffix == ".py"
+        if (file := _file_of(module)).endswith(".py")
         and module.__name__ == name not in registered
-        and "site-packages" not in file.parts
-        and is_local(file)
+        and f"{os.sep}site-packages{os.sep}" not in file
+        and is_local(Path(file))
     }
     try:
         for module in own.values():
