@@ -1,8 +1,15 @@
+import compileall
 import sys
 
 import pytest
 
-from tests.project import Project
+from tests.project import ROOT, Project
+
+
+def pytest_configure(config):
+    """Where PYTHONDONTWRITEBYTECODE is set, every process of every test would compile the package again."""
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(ROOT / "src", quiet=2)
 
 
 @pytest.fixture

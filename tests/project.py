@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from tests.forked import LONGEST_SECONDS, Command
+
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent
 ENVIRONMENT = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
@@ -36,6 +38,12 @@ def assert_same_tables(one, other):
         pd.testing.assert_frame_equal(first[name], second[name], check_exact=True, obj=name)
 
 
+def _checked(said, code, ok):
+    assert (code == 0) == ok, said
+    assert "Traceback" not in said, said
+    return said
+
+
 class Project:
     def __init__(self, folder, name="study"):
         self.folder = Path(folder)
@@ -56,20 +64,16 @@ class Project:
         self.study.write_text(yaml.safe_dump(study, sort_keys=False))
 
     def call(self, *command, ok=True, **options):
-        options = {"cwd": self.folder, "env": ENVIRONMENT, "text": True, "timeout": 900} | options
+        options = {"cwd": self.folder, "env": ENVIRONMENT, "text": True, "timeout": LONGEST_SECONDS} | options
         done = subprocess.run(list(map(str, command)), capture_output=True, check=False, **options)
-        said = done.stdout + done.stderr
-        assert (done.returncode == 0) == ok, said
-        assert "Traceback" not in said, said
-        return said
+        return _checked(done.stdout + done.stderr, done.returncode, ok)
 
-    def run(self, *options, ok=True):
-        return self.call("episens", "run", self.study.name, *options, ok=ok)
-
-    def start(self, *options):
-        """A run in its own process group."""
+    def _begin(self, *words):
+        # Snakemake's plugins for clusters may look at their surroundings when they are imported.
+        if sys.platform == "linux" and "--profile" not in words:
+            return Command(words, self.folder, ENVIRONMENT)
         return subprocess.Popen(
-            [BIN / "episens", "run", self.study.name, *options],
+            [BIN / "episens", *words],
             cwd=self.folder,
             env=ENVIRONMENT,
             stdout=subprocess.PIPE,
@@ -77,6 +81,18 @@ class Project:
             text=True,
             start_new_session=True,
         )
+
+    def episens(self, *words, ok=True):
+        """As `call("episens", ...)`, but with the libraries already loaded."""
+        process = self._begin(*words)
+        return _checked(process.communicate()[0], process.returncode, ok)
+
+    def run(self, *options, ok=True):
+        return self.episens("run", self.study.name, *options, ok=ok)
+
+    def start(self, *options):
+        """A run in its own process group."""
+        return self._begin("run", self.study.name, *options)
 
     def logged(self, name="calls.log"):
         log = self.folder / name

@@ -38,11 +38,11 @@ def test_the_tutorial(project):
 
 
 def test_the_readmes_study_is_valid(project):
-    project.call("episens", "init", "outbreak")
+    project.episens("init", "outbreak")
     project.study.write_text(
         re.findall(r"```yaml\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[0]
     )
-    assert "is valid" in project.call("episens", "check", project.study)
+    assert "is valid" in project.episens("check", project.study)
 
 
 def test_the_described_model(project):

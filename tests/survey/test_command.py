@@ -44,11 +44,10 @@ def test_the_documented_commands_lead_from_the_survey_to_a_report(project):
         r"```sh\n(.*?)```", (ROOT / "docs" / "survey.md").read_text(encoding="utf-8"), re.DOTALL
     )[1]
     said = project.call("bash", "-ec", commands)
-    assert "95% lie from" in said
+    assert "95% range as the inputs vary" in said
     results = project.folder / "results" / "synthetic_survey"
-    assert "HIV projections from synthetic_survey.csv" in (results / "report.html").read_text(
-        encoding="utf-8"
-    )
+    page = (results / "report.html").read_text(encoding="utf-8")
+    assert "HIV projections from synthetic_survey.csv" in page and "95% lie from" in page
     draws = episens.load(results).runs["lhs"]
     assert (draws["status"] == "ok").all()
     # The study's distributions carry the intervals of the table.

@@ -24,7 +24,7 @@ def test_odd_paths_and_names_stay_text_and_the_record_reproduces(tmp_path):
 
     moved = shutil.move(project.results, tmp_path / "archive")
     shutil.rmtree(moved / "work")
-    said = project.call("episens", "verify", moved)
+    said = project.episens("verify", moved)
     assert (
         "every table is identical" in said
         and "is missing since the study ran; the record's copy was used" in said

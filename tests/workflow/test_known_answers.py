@@ -31,7 +31,8 @@ def test_ishigami_and_sobols_g(project):
     project.set(
         model="model.py:f", sensitivity={"parameters": parameters, "methods": ["sobol"], "samples": 8192}
     )
-    indices = episens.run(project.study, out=project.folder / "results").indices
+    project.run()
+    indices = episens.load(project.results).indices
 
     v1, v2, v13 = 0.5 * (1 + 0.1 * math.pi**4 / 5) ** 2, 49 / 8, 0.01 * math.pi**8 * 8 / 225
     parts = 1 / (3 * (1 + np.array([0, 1, 4.5, 9, 99])) ** 2)
@@ -49,7 +50,7 @@ def test_ishigami_and_sobols_g(project):
 
 
 def test_an_sir_fit_recovers_its_parameters_and_becomes_the_baseline(project):
-    project.call("episens", "init", "sir")
+    project.episens("init", "sir")
     days = np.arange(7, 85, 7)  # odd days fall between the model's times
     exact = solve_ivp(
         lambda t, y: [-0.3 * y[0] * y[1], (0.3 * y[0] - 0.1) * y[1]],

@@ -108,7 +108,8 @@ def test_editing_the_models_files(project):
 def test_a_removed_scenario_leaves_no_trace_and_earlier_results_are_not_mistaken_for_later(project):
     counted(project, "return {'y': a, 'a': round(a, 4)} | ({'cost': b} if b else {})")
     project.set(model="model.py:f", scenarios={"one": {"a": 1 / 3}, "costly": {"b": 1}}, batch_size=2)
-    earlier = episens.run(project.study, out=project.results.parent)
+    project.run()
+    earlier = episens.load(project.results)
     assert "cost" in earlier.runs["scenarios"]
     project.set(scenarios={"one": {"a": 1 / 3}})
     assert project.calls() == []
