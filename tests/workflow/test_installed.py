@@ -20,9 +20,11 @@ def files_in(folder):
 def repository(tmp_path_factory):
     """A git repository of the project as it stands, committed or not."""
     folder = tmp_path_factory.mktemp("source") / "episens"
-    ignored = shutil.ignore_patterns(
-        ".git", ".venv", ".snakemake", "results", "tests", "__pycache__", ".*_cache"
-    )
+    anywhere = shutil.ignore_patterns(".git", ".venv", ".snakemake", "__pycache__", ".*_cache")
+
+    def ignored(parent, names):
+        return {*anywhere(parent, names), *["results", "tests"] * (Path(parent) == ROOT)}
+
     shutil.copytree(ROOT, folder, symlinks=True, ignore=ignored)
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
@@ -30,7 +32,7 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("source", "study"), [("wheel", "sir"), ("git", "ishigami")])
+@pytest.mark.parametrize(("source", "study"), [("wheel", "outbreak"), ("git", "outbreak")])
 def test_an_installed_copy(tmp_path, repository, source, study):
     user, home = Project(tmp_path / "empty"), tmp_path / "environment"
     offline = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")
@@ -48,7 +50,9 @@ def test_an_installed_copy(tmp_path, repository, source, study):
 
     def episens(*words):
         return user.call(
-            home / "bin" / "episens", *words, env=ENVIRONMENT | {"EPISENS_CACHE": str(tmp_path / "cache")}
+            home / "bin" / "episens",
+            *words,
+            env=ENVIRONMENT | {"EPISENS_CACHE": str(repository.parent / "cache")},
         )
 
     try:

@@ -50,7 +50,9 @@ def _candidates(problem: Problem, standin: StandIn, aim: Aim, count: int, seed: 
         return power * score(problem.losses(low, values))
 
     size = _PARTICLES * -(-2 * count // _PARTICLES)
-    state = posterior.begin(size, dimensions(problem.parameters), log_likelihood, lambda _: left > 0, seed)
+    state = posterior.begin(
+        size, dimensions(problem.parameters), log_likelihood, lambda _: left > 0, seed, scout=False
+    )
     if not len(state.points):
         raise EpisensError(
             "calibration.emulator: the emulator finds no values under which the data are possible; "

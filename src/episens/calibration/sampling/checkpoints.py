@@ -12,10 +12,11 @@ from episens.calibration.sampling.abc import Waves
 from episens.calibration.sampling.draws import Sampled
 from episens.calibration.sampling.mixture import Mixture
 from episens.calibration.sampling.posterior import Population
+from episens.calibration.sampling.scouts import Scouts
 from episens.calibration.sampling.simulator import Tally
 from episens.results.atomic import replacing
 
-_KINDS = {kind.__name__: kind for kind in (Mixture, Population, Sampled, Tally, Waves)}
+_KINDS = {kind.__name__: kind for kind in (Mixture, Population, Sampled, Scouts, Tally, Waves)}
 
 
 def save(path: Path, *states: Any) -> None:

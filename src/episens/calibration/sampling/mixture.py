@@ -45,7 +45,9 @@ class Mixture:
             )
             with warnings.catch_warnings(action="ignore"):  # an unfinished fit is still a valid proposal
                 model.fit(np.linalg.solve(root, (points - centre).T).T)
-            weights, means = model.weights_, centre + model.means_ @ root.T
+            # A small component gets more than its share of proposals, so a mode that has too few points soon fills.
+            weights = np.sqrt(model.weights_) / np.sqrt(model.weights_).sum()
+            means = centre + model.means_ @ root.T
             roots = root @ np.linalg.cholesky(model.covariances_)
         return cls(
             np.concatenate(

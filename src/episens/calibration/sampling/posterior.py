@@ -3,6 +3,7 @@
 Particles from the prior are weighted by ever more of the likelihood, resampled, and moved by Metropolis-Hastings
 (Del Moral, Doucet and Jasra 2006, J. R. Statist. Soc. B 68, 411-436). Moves are proposed from a mixture fitted to
 the other half of the particles, so they can cross between modes, which corrects the modes' weights.
+Once all the likelihood is in, scouts look for modes that were lost on the way.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ import numpy as np
 
 from episens.calibration.sampling.draws import Affordable, Sampled, effective, resample
 from episens.calibration.sampling.mixture import Mixture, log_prior
+from episens.calibration.sampling.scouts import Scouts
 
 LogLikelihood = Callable[[np.ndarray, np.random.Generator], np.ndarray]
 """From points, as normal scores, to their log-likelihoods: minus infinity where there is none."""
@@ -21,6 +23,7 @@ _SWEEPS = 12  # at most, between fits of the proposal
 _MEMORY, _FINAL_MEMORY = 0.3, 0.1
 _FINAL_ROUNDS = 3
 _FEWEST, _LEAST_SWEEPS, _PATIENCE = 20, 40, 2000
+_UNCOVERED = 2.0  # the log of how far the posterior must exceed the proposal, for a place to count as lost
 _AIM = 0.35  # the share of local moves that should be accepted
 
 
@@ -44,6 +47,7 @@ class Population:
     """Those finished at the full likelihood."""
     proposals: list[Mixture] = field(default_factory=list)
     sweeps: int = 0
+    scouts: Scouts | None = None
 
     @property
     def converged(self) -> bool:
@@ -95,12 +99,63 @@ def _sweep(state: Population, log_likelihood: LogLikelihood) -> None:
     state.step = min(1.0, state.step * np.exp(taken[local].mean() - _AIM))
 
 
+def _lost(state: Population, points: np.ndarray, densities: np.ndarray) -> np.ndarray:
+    """Whether the posterior has far more weight at each point than the particles give it."""
+    return densities - state.log_evidence > state.proposals[0].place(points, state.rng)[0] + _UNCOVERED
+
+
+def _scout(state: Population, scouts: Scouts, log_likelihood: LogLikelihood) -> None:
+    """One generation. A scout that has climbed as high as the particles, and is among them, has found nothing new."""
+    rows = np.flatnonzero(scouts.climbing)
+    points, densities = scouts.climb(lambda at: log_likelihood(at, state.rng) + log_prior(at), state.rng)
+    high = densities > np.quantile(state.values + log_prior(state.points), 0.05)
+    near = state.proposals[0].place(points, state.rng)[0] > densities - state.log_evidence - _UNCOVERED / 2
+    scouts.keep(np.delete(np.arange(len(scouts.means)), rows[high & near]))
+
+
+def _settle(state: Population, mean: np.ndarray, root: np.ndarray, log_likelihood: LogLikelihood) -> None:
+    """Give what one scout has found its share of the particles, by importance sampling. Later moves refine that."""
+    rng, count = state.rng, len(state.points)
+    steps = rng.standard_normal(state.points.shape)
+    points = mean + steps @ root.T
+    values = log_likelihood(points, rng)
+    densities = values + log_prior(points)
+    weights = densities - state.log_evidence - log_prior(steps) + np.linalg.slogdet(root)[1]
+    weights[~_lost(state, points, densities)] = -np.inf
+    gain = np.logaddexp.reduce(weights) - np.log(count)
+    if gain < -np.log(count):
+        return
+    state.log_evidence += np.logaddexp(0, gain)
+    state.family = resample(np.concatenate([np.zeros(count), weights]), count, rng)
+    # Both halves need some of the newcomers, and copies stay side by side.
+    state.family = state.family[np.argsort(rng.permutation(2 * count)[state.family], kind="stable")]
+    state.points = np.vstack([state.points, points])[state.family]
+    state.values = np.append(state.values, values)[state.family]
+    state.components, state.rounds = state.components + 2, 0
+    _refit(state)
+
+
+def _explore(state: Population, scouts: Scouts, log_likelihood: LogLikelihood) -> None:
+    if scouts.busy:
+        _scout(state, scouts, log_likelihood)
+        return
+    # Only a scout on a peak that the particles lack, and that could hold one of them, is worth a batch.
+    peaks = log_likelihood(scouts.means, state.rng) + log_prior(scouts.means)
+    masses = peaks - state.log_evidence + np.linalg.slogdet(scouts.roots)[1]
+    masses[~_lost(state, scouts.means, peaks)] = -np.inf
+    order = np.argsort(-masses)[: np.sum(masses > -np.log(len(state.points)) - _UNCOVERED)]
+    if len(order):
+        _settle(state, scouts.means[order[0]], 1.3 * scouts.roots[order[0]], log_likelihood)
+    scouts.keep(order[1:])
+
+
 def _traits(state: Population) -> np.ndarray:
     """What must be forgotten: each coordinate, how far out it lies, and the rank of the likelihood."""
-    order = np.column_stack([state.points, state.values]).argsort(axis=0).argsort(axis=0)
+    # Equal values share a rank, or a flat likelihood would never seem forgotten.
+    order = np.column_stack([np.sort(each).searchsorted(each) for each in (*state.points.T, state.values)])
     centred = order / len(order) - 0.5
     traits = np.column_stack([centred, centred[:, :-1] ** 4])
-    return (traits - traits.mean(axis=0)) / traits.std(axis=0)
+    return (traits - traits.mean(axis=0)) / traits.std(axis=0).clip(min=1e-9)
 
 
 def particles(draws: int, dimensions: int, affordable: int) -> int:
@@ -109,7 +164,12 @@ def particles(draws: int, dimensions: int, affordable: int) -> int:
 
 
 def begin(
-    size: int, dimensions: int, log_likelihood: LogLikelihood, affordable: Affordable, seed: int
+    size: int,
+    dimensions: int,
+    log_likelihood: LogLikelihood,
+    affordable: Affordable,
+    seed: int,
+    scout: bool = True,
 ) -> Population:
     """Draws from the prior, and more of them for as long as few have a likelihood."""
     rng = np.random.default_rng(seed)
@@ -127,7 +187,9 @@ def begin(
     if not len(values):
         return Population(rng, points, values)
     family = resample(np.zeros(len(values)), size, rng)
-    return Population(rng, points[family], values[family], family, log_evidence=np.log(len(values) / tried))
+    state = Population(rng, points[family], values[family], family, log_evidence=np.log(len(values) / tried))
+    state.scouts = Scouts.among(points, values, size - 100) if scout and size > 200 else None
+    return state
 
 
 def finish(state: Population, count: int) -> Sampled:
@@ -148,6 +210,10 @@ def finish(state: Population, count: int) -> Sampled:
 def advance(state: Population, log_likelihood: LogLikelihood, affordable: Affordable) -> Iterator[None]:
     """Go on until converged, or until another batch is not affordable. Yields after each batch."""
     while not state.converged and affordable(len(state.points)):
+        if state.temperature == 1 and state.origin is None and state.scouts and len(state.scouts.means):
+            _explore(state, state.scouts, log_likelihood)
+            yield
+            continue
         if state.origin is None:
             if state.temperature < 1:
                 _warm(state)

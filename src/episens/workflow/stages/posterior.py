@@ -77,7 +77,8 @@ def main(
                 abc.advance(state, model.losses, model.affordable, least // SAMPLERS),
             )
         else:
-            state = state or posterior.begin(count, size, model.log_likelihood, model.affordable, seed)
+            scout = not section.emulator  # far from its runs, an emulator has modes that the model lacks
+            state = state or posterior.begin(count, size, model.log_likelihood, model.affordable, seed, scout)
             usable, steps = (
                 len(state.points),
                 posterior.advance(state, model.log_likelihood, model.affordable),
