@@ -6,7 +6,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-MODULES = ("popart", "sir", "workflow", "analysis", "stdsim", "popart_kernel", "cremin", "blaizot")
+MODULES = (
+    "popart",
+    "sir",
+    "workflow",
+    "posterior",
+    "analysis",
+    "stdsim",
+    "popart_kernel",
+    "cremin",
+    "blaizot",
+)
 
 
 def processor() -> str:

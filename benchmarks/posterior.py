@@ -1,8 +1,12 @@
-"""Posteriors through the whole command, on two cores: their speed against emcee, and the hard tail of Zambia's."""
+"""Posteriors through the whole command, on two cores: their speed against emcee, and the hard tail of Zambia's.
+
+python -m benchmarks.posterior [FOLDER] keeps Zambia's results in FOLDER, which must not hold them yet.
+"""
 
 import json
 import multiprocessing
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -95,4 +99,4 @@ def zambia(out: Path) -> Iterator[Row]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         show(boarding_school(Path(temporary)))
-        show(zambia(Path(temporary)))
+        show(zambia(Path(sys.argv[1] if sys.argv[1:] else temporary).absolute()))

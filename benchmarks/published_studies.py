@@ -11,7 +11,13 @@ from pathlib import Path
 from benchmarks.harness import Row, duration, show
 from benchmarks.studies import ROOT, run_study
 
-MINUTES = {"blaizot_kzn": 1, "blaizot_estimated": 5, "cremin_kzn": 5, "stdsim_hlabisa": 10}
+MINUTES = {
+    "blaizot_kzn": 1,
+    "blaizot_estimated": 5,
+    "cremin_kzn": 5,
+    "popart_south_africa_posterior": 10,
+    "stdsim_hlabisa": 10,
+}
 
 
 def measure(out: Path) -> Iterator[Row]:

@@ -136,5 +136,7 @@ def verify(folder: Path, cores: int | None, profile: str | None, tolerance: floa
                 old, new = (
                     _without_intervals(read_parquet(one / name), corrected) for one in (folder, fresh.path)
                 )
-                differences += [f"{name}: {line}" for line in table_differences(old, new, tolerance)]
+                # A corrected statistic's estimate is the same sum, but may be added up in another order.
+                allowed = max(tolerance, 1e-8) if corrected and name == "indices.parquet" else tolerance
+                differences += [f"{name}: {line}" for line in table_differences(old, new, allowed)]
         return Verification(differences, list(_changes(stored, fresh)))
