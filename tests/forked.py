@@ -1,4 +1,4 @@
-"""The `episens` command without the wait for its imports, which take longer than a small study does.
+"""The commands without the wait for their imports, which take longer than a small study does.
 
 One process loads the libraries and does nothing else. Each command is a fork of it, and so are the Snakemake and
 the job server that the command starts, with the same arguments, parents and process group as they would have had.
@@ -40,7 +40,7 @@ def _parent():
 
 
 class Command:
-    """`episens *words` in a process group of its own. It is used as a Popen whose stderr goes to its stdout."""
+    """`episens` or `snakemake`, in a process group of its own. Use it as a Popen whose stderr goes to its stdout."""
 
     def __init__(self, words, folder, environment):
         output, status = os.pipe(), os.pipe()
@@ -115,7 +115,7 @@ def _load():
 
 def _supervise(request, output, status):
     """Report the command's process id and then its exit status."""
-    words, folder, environment = json.loads(request)
+    (program, *words), folder, environment = json.loads(request)
     if not (pid := os.fork()):
         os.setsid()
         os.write(status, b"%d\n" % os.getpid())
@@ -123,7 +123,8 @@ def _supervise(request, output, status):
             os.dup2(source, target)
         os.chdir(folder)
         signal.alarm(LONGEST_SECONDS)
-        _become(functools.partial(sys.modules["episens.cli"].main, prog_name="episens"), words, environment)
+        sys.argv[0] = program
+        _become(import_module(f"{program}.cli").main, words, environment)
     os.close(output)
     os.write(status, b"%d" % os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
 

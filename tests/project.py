@@ -1,6 +1,7 @@
 """A user's folder, for tests that go through the real commands."""
 
 import os
+import shlex
 import subprocess
 import sys
 import textwrap
@@ -73,7 +74,7 @@ class Project:
         if sys.platform == "linux" and "--profile" not in words:
             return Command(words, self.folder, ENVIRONMENT)
         return subprocess.Popen(
-            [BIN / "episens", *words],
+            [BIN / words[0], *words[1:]],
             cwd=self.folder,
             env=ENVIRONMENT,
             stdout=subprocess.PIPE,
@@ -82,17 +83,25 @@ class Project:
             start_new_session=True,
         )
 
-    def episens(self, *words, ok=True):
-        """As `call("episens", ...)`, but with the libraries already loaded."""
+    def fork(self, *words, ok=True):
+        """As `call`, for `episens` or `snakemake`, but with the libraries already loaded."""
         process = self._begin(*words)
         return _checked(process.communicate()[0], process.returncode, ok)
 
+    def follow(self, commands):
+        """Run a block of a manual's commands, one to a line."""
+        lines = [(line, shlex.split(line, comments=True)) for line in commands.splitlines() if line]
+        return "".join(
+            self.fork(*words) if words[0] == "episens" else self.call("bash", "-ec", line)
+            for line, words in lines
+        )
+
     def run(self, *options, ok=True):
-        return self.episens("run", self.study.name, *options, ok=ok)
+        return self.fork("episens", "run", self.study.name, *options, ok=ok)
 
     def start(self, *options):
         """A run in its own process group."""
-        return self._begin("run", self.study.name, *options)
+        return self._begin("episens", "run", self.study.name, *options)
 
     def logged(self, name="calls.log"):
         log = self.folder / name

@@ -20,7 +20,7 @@ def follow(project, page):
     ):
         first, _, rest = block.partition("\n")
         if language == "sh":
-            said.append(project.call("bash", "-ec", block))
+            said.append(project.follow(block))
         elif re.fullmatch(r"# \w+\.\w+", first):
             project.write(first[2:], rest)
     return "".join(said)
@@ -38,11 +38,11 @@ def test_the_tutorial(project):
 
 
 def test_the_readmes_study_is_valid(project):
-    project.episens("init", "outbreak")
+    project.fork("episens", "init", "outbreak")
     project.study.write_text(
         re.findall(r"```yaml\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[0]
     )
-    assert "is valid" in project.episens("check", project.study)
+    assert "is valid" in project.fork("episens", "check", project.study)
 
 
 def test_the_described_model(project):

@@ -40,7 +40,9 @@ def test_its_study_file_means_what_it_did(folder):
 
 
 def test_the_latest_still_reproduces(project):
-    said = project.episens("verify", HERE / f"format_{FORMAT_VERSION}" / "stored", "--tolerance", "1e-6")
+    said = project.fork(
+        "episens", "verify", HERE / f"format_{FORMAT_VERSION}" / "stored", "--tolerance", "1e-6"
+    )
     assert "is reproduced" in said and "the intervals of PRCC have been corrected" in said
 
 

@@ -43,7 +43,7 @@ def test_the_documented_commands_lead_from_the_survey_to_a_report(project):
     commands = re.search(
         r"```sh\n(.*?)```", (ROOT / "docs" / "survey.md").read_text(encoding="utf-8"), re.DOTALL
     )[1]
-    said = project.call("bash", "-ec", commands)
+    said = project.follow(commands)
     assert "95% range as the inputs vary" in said
     results = project.folder / "results" / "synthetic_survey"
     page = (results / "report.html").read_text(encoding="utf-8")

@@ -24,7 +24,7 @@ def test_odd_paths_and_names_stay_text_and_the_record_reproduces(tmp_path):
 
     moved = shutil.move(project.results, tmp_path / "archive")
     shutil.rmtree(moved / "work")
-    said = project.episens("verify", moved)
+    said = project.fork("episens", "verify", moved)
     assert (
         "every table is identical" in said
         and "is missing since the study ran; the record's copy was used" in said
@@ -61,9 +61,9 @@ def test_a_bad_study_stops_before_any_run_and_costs_no_result(project):
     project.set(sensitivity=VARY)
     project.write("config/config.yaml", "studies: [study.yaml]")
     snakemake = ("snakemake", "--snakefile", ROOT / "Snakefile", "--cores", "2")
-    foreseen = re.findall(r"^(?:local)?rule (\w+):", project.call(*snakemake, "--dry-run"), re.MULTILINE)
+    foreseen = re.findall(r"^(?:local)?rule (\w+):", project.fork(*snakemake, "--dry-run"), re.MULTILINE)
     assert not (project.folder / "results").exists()
-    said = project.call(*snakemake)
+    said = project.fork(*snakemake)
     assert "Report: results/study/report.html" in said and "jobid" not in said
     assert re.findall(r"^study: (.*?)\d+ s$", said, re.MULTILINE) == [
         "lhs design: 20 runs in ",
@@ -74,18 +74,18 @@ def test_a_bad_study_stops_before_any_run_and_costs_no_result(project):
     assert re.findall(r"^(?:local)?rule (\w+):", account, re.MULTILINE) == foreseen
     assert foreseen == ["sample", "run", "run", "gather", "analyse", "report", "all"]
     before = project.table("indices")
-    project.call(*snakemake, "--report", "workflow.html")
+    project.fork(*snakemake, "--report", "workflow.html")
     assert "report.html" in (project.folder / "workflow.html").read_text(encoding="utf-8")
     assert "Nothing to be done" in project.run()
 
     project.set(sensitivity=VARY | {"resamples": 200})
     stamps = {path: path.stat().st_mtime_ns for path in project.results.glob("[!.]*/**/*")}
-    foreseen = re.findall(r"^(?:local)?rule (\w+):", project.call(*snakemake, "--dry-run"), re.MULTILINE)
+    foreseen = re.findall(r"^(?:local)?rule (\w+):", project.fork(*snakemake, "--dry-run"), re.MULTILINE)
     assert foreseen == ["analyse", "report", "all"]
     assert stamps == {path: path.stat().st_mtime_ns for path in project.results.glob("[!.]*/**/*")}
 
     project.set(sensitivity=VARY | {"parameters": {"a": [1, 0]}})
-    assert "study.yaml: sensitivity.parameters.a: the bounds are reversed" in project.call(
+    assert "study.yaml: sensitivity.parameters.a: the bounds are reversed" in project.fork(
         *snakemake, ok=False
     )
     pd.testing.assert_frame_equal(episens.load(project.results).indices, before)

@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import episens
-from tests.project import ROOT
+from tests.project import ROOT, Project
 
 
 def estimates(indices, method, statistic, output):
@@ -49,8 +49,9 @@ def test_ishigami_and_sobols_g(project):
         )
 
 
-def test_an_sir_fit_recovers_its_parameters_and_becomes_the_baseline(project):
-    project.episens("init", "sir")
+def test_an_sir_fit_recovers_its_parameters_and_becomes_the_baseline(tmp_path):
+    project = Project(tmp_path, "sir")
+    project.fork("episens", "init", "sir")
     days = np.arange(7, 85, 7)  # odd days fall between the model's times
     exact = solve_ivp(
         lambda t, y: [-0.3 * y[0] * y[1], (0.3 * y[0] - 0.1) * y[1]],
@@ -61,7 +62,8 @@ def test_an_sir_fit_recovers_its_parameters_and_becomes_the_baseline(project):
     ).y[1]
     rows = "".join(f"infectious,{day},{value},0.005\n" for day, value in zip(days, exact, strict=True))
     project.write("sir_prevalence.csv", "output,time,value,se\n", rows)
-    results = episens.run(project.folder / "sir.yaml", out=project.folder)
+    project.run()
+    results = episens.load(project.results)
     best = results.fits[results.fits["name"] != "truth"].iloc[0]
     assert (best["beta"], best["gamma"]) == pytest.approx((0.3, 0.1), rel=0.005)
     assert best["converged"] and best["loss"] < best["start_loss"]

@@ -18,7 +18,7 @@ from tests.workflow.test_interruptions import stop, wait_until
 @pytest.fixture(scope="module")
 def school(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("school"), "outbreak")
-    project.episens("init", "outbreak")
+    project.fork("episens", "init", "outbreak")
     project.run()
     return episens.load(project.results)
 
