@@ -39,7 +39,7 @@ def test_an_installed_copy(tmp_path, repository, source, study):
     user.call(sys.executable, "-m", "venv", "--without-pip", home)
     site = Path(sysconfig.get_path("purelib", vars={"base": str(home)}))
     # The libraries are borrowed; a path given this way brings none of its own .pth files, so not the checkout.
-    (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    (site / "libraries.pth").write_text(str(Path(pytest.__file__).parents[1]))
     requirement = f"git+{repository.as_uri()}"
     if source == "wheel":
         user.call(sys.executable, "-m", "pip", "wheel", *offline, "--wheel-dir", tmp_path, repository)

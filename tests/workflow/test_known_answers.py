@@ -127,12 +127,18 @@ def test_the_default_studies(project):
     config = project.write("config.yaml", f"results: {json.dumps(str(project.folder))}")
     command = ("snakemake", "--cores", "2", "--configfile", config)
     said = project.call(*command, cwd=ROOT)
-    for country, most in (("zambia", 6e-5), ("south_africa", 2e-4)):
+    for country, most, fits, scenarios in (("zambia", 6e-5, 11, 15), ("south_africa", 2e-4, 10, 11)):
         results = episens.load(project.folder / f"popart_{country}")
         assert f"Report: {results.report}" in said
-        assert len(results.fits) == 10 and results.fits["loss"][0] <= most
+        assert len(results.fits) == fits and results.fits["loss"][0] <= most
         sizes = {design: (runs["status"] == "ok").sum() for design, runs in results.runs.items()}
-        assert sizes == {"calibration": 9000, "fits": 10, "lhs": 1000, "sobol": 13 * 1024, "scenarios": 11}
+        assert sizes == {
+            "calibration": 9000,
+            "fits": fits,
+            "lhs": 1000,
+            "sobol": 13 * 1024,
+            "scenarios": scenarios,
+        }
         shares = estimates(results.indices, "lmg", "share", "reduction_a")
         assert shares.sum() == pytest.approx(
             estimates(results.indices, "linear", "r2", "reduction_a").iloc[0]

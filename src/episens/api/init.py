@@ -8,9 +8,10 @@ from episens.errors import EpisensError, suggestion
 
 
 def _companions(study: Path) -> list[Path]:
-    """The files beside a study that it names."""
+    """The files beside or below a study that it names, by their paths from its folder."""
     text = study.read_text(encoding="utf-8")
-    return [path for path in sorted(study.parent.iterdir()) if path.suffix != ".yaml" and path.name in text]
+    paths = (path.relative_to(study.parent) for path in sorted(study.parent.rglob("*")) if path.is_file())
+    return [path for path in paths if path.suffix != ".yaml" and path.as_posix() in text]
 
 
 def copy_study(name: str, folder: Path) -> list[Path]:
@@ -18,14 +19,15 @@ def copy_study(name: str, folder: Path) -> list[Path]:
     known = shipped.studies()
     if name not in known:
         raise EpisensError(f"no shipped study is called {name}{suggestion(name, known)}")
-    copies = {source: folder / source.name for source in (known[name], *_companions(known[name]))}
+    study = known[name]
+    copies = {study.parent / path: folder / path for path in (study.name, *_companions(study))}
     for source, copy in copies.items():
         if copy.exists() and copy.read_bytes() != source.read_bytes():
             raise EpisensError(
                 f"{copy} already exists, so nothing was written; choose another folder with --dir"
             )
-    folder.mkdir(parents=True, exist_ok=True)
     for source, copy in copies.items():
         if not copy.exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, copy)
     return list(copies.values())
