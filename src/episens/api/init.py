@@ -20,7 +20,7 @@ def copy_study(name: str, folder: Path) -> list[Path]:
     if name not in known:
         raise EpisensError(f"no shipped study is called {name}{suggestion(name, known)}")
     study = known[name]
-    copies = {study.parent / path: folder / path for path in (study.name, *_companions(study))}
+    copies = {study.parent / path: folder / path for path in (Path(study.name), *_companions(study))}
     for source, copy in copies.items():
         if copy.exists() and copy.read_bytes() != source.read_bytes():
             raise EpisensError(
