@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 import yaml
 
-import episens
 from episens.models.blaizot import blaizot
 from episens.models.blaizot.outputs import PARTS
 from episens.study.reading import read_study
@@ -85,7 +84,7 @@ def test_a_small_copy_runs_to_a_report_with_every_published_cell(project):
     content["assumptions"]["samples"] = 10
     content["report"]["outputs"] = ["reduction_4y"]
     project.set(**content)
-    episens.run(project.study, cores=1, out=project.folder / "results")
+    project.run("--cores", "1")
     published = pd.read_csv(project.results / "published.csv")
     assert len(published) == 5 + 2 * 2 * 10 * 6 and published["difference"].notna().all()
     page = (project.results / "report.html").read_text(encoding="utf-8")

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 import yaml
 
-import episens
 from episens.errors import EpisensError, InputError
 from episens.models.cremin import cremin, simulation
 from episens.models.cremin.parameters import FOLLOWERS
 from tests.models import manual
 from tests.models.cremin.cases import COMBINATION, STUDY
+from tests.project import Project
 
 
 def forget():
@@ -129,7 +129,7 @@ def test_a_small_copy_of_the_study_runs_to_its_report(tmp_path):
     study["assumptions"]["samples"] = 10
     path = tmp_path / "small.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False))
-    episens.run(path, cores=1, out=tmp_path)
+    Project(tmp_path, "small").run("--cores", "1", "--out", ".")
 
     page = (tmp_path / "small" / "report.html").read_text()
     assert "was left out" not in page

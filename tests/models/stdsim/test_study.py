@@ -11,7 +11,7 @@ import episens
 from episens.models.stdsim import stdsim
 from episens.models.stdsim.outputs import CD4_BANDS, PREVALENCES
 from tests.models import manual
-from tests.project import ROOT
+from tests.project import ROOT, Project
 
 STUDY = ROOT / "config" / "studies" / "stdsim_hlabisa.yaml"
 TARGETS = STUDY.with_name("stdsim_hlabisa_prevalence.csv")
@@ -72,7 +72,8 @@ def test_a_small_copy_of_the_study_runs_to_a_report(tmp_path):
     path = tmp_path / "small.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
 
-    results = episens.run(path, cores=1, out=tmp_path)
+    Project(tmp_path, "small").run("--cores", "1", "--out", ".")
+    results = episens.load(tmp_path / "small")
 
     for design in ("calibration", "lhs", "scenarios", "assumptions"):
         assert (pd.read_parquet(tmp_path / "small" / "runs" / f"{design}.parquet")["status"] == "ok").all()
