@@ -1,6 +1,5 @@
 """The names of an output's strata: `cases[0-14]`, or `cases[0-14,female]`."""
 
-from collections.abc import Iterable
 from typing import Any
 
 
@@ -15,12 +14,3 @@ def stratum(output: Any, *labels: Any) -> str:
 def output_of(name: str) -> str:
     """The output that `name` is a stratum of, or else `name`."""
     return name.partition("[")[0] or name if name.endswith("]") else name
-
-
-def with_strata(wanted: Iterable[str], known: Iterable[str]) -> list[str]:
-    """`wanted`, with each output that is known only by its strata replaced by them."""
-    known = list(known)
-    names: list[str] = []
-    for name in wanted:
-        names += [name] if name in known else [each for each in known if output_of(each) == name] or [name]
-    return list(dict.fromkeys(names))

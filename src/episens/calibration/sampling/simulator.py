@@ -1,6 +1,5 @@
 """The model as a sampler sees it: from normal scores of the priors' quantiles to losses."""
 
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -37,7 +36,6 @@ class Tally:
     failed: int = 0
     error: str = ""
     """That of the first run to fail."""
-    seconds: float = 0.0
 
 
 class Simulator:
@@ -102,10 +100,8 @@ class Simulator:
         """Which points meet the constraints; and for those, the model's predictions and all the inputs' values."""
         # Until this job has timed a run of its own, it may be retracing stored batches.
         quick = self._pool.seconds * len(points) * self._recipe.replicates < QUICK_BATCH
-        points, started = (
-            points if quick or not len(points) else self._as_first_asked(points),
-            time.monotonic(),
-        )
+        if len(points) and not quick:
+            points = self._as_first_asked(points)
         values, streams = values_at(self._parameters, points), rng.integers(1, 2**31, size=len(points))
         allowed = self._study.allowed({**self._recipe.fixed, **values})
         if not allowed.any():
@@ -113,7 +109,6 @@ class Simulator:
         values = {name: column[allowed] for name, column in values.items()}
         runs = self._recipe.runs(as_columns(values), streams[allowed])
         self.last = self._runner.unrecorded(self._pool, runs) if quick else self._stored(runs)
-        self.tally.seconds += time.monotonic() - started
         errors = self.last["error"].drop_null()
         self.tally.runs += len(self.last)
         self.tally.failed += len(errors)

@@ -46,8 +46,7 @@ def main(
     best = optima[0][0]
     limit = threshold(best, loss, len(section.parameters))
     sides = [(name, way) for name in section.parameters for way in (-1, 1)][batch::jobs]
-    rough = recipe.seed is not None or any(spread.discrete for spread in section.parameters.values())
-    optimiser = "nelder_mead" if section.optimiser == "auto" and rough else section.optimiser
+    optimiser = section.optimiser_for(recipe.seed is not None)
     search = partial(optimise, optimiser=optimiser, budget=section.budget, likelihood=section.likelihood)
     profiler = partial(Profiler, section.parameters, study.relations.holding(recipe.fixed), optima, limit)
     walks = [
